@@ -1,0 +1,1 @@
+"""Programs for the sink and the sensors. They run on MicroPython."""

@@ -1,0 +1,1 @@
+"""Host side of wakeplan: file readers, the HiGHS reference, the verifier and the report."""

@@ -1,0 +1,62 @@
+"""A schedule's JSON form."""
+
+import math
+
+from .runtime import precision
+from .schedule import to_time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hints import Document
+    from .schedule import Schedule
+
+FORMAT = 1
+
+
+def to_dict(schedule: "Schedule") -> "Document":
+    exponent = schedule.exponent
+    timetable, wakeups = _timetable(schedule)
+    stats = dict(schedule.stats)
+    stats["slots"], stats["wakeups"] = len(timetable), wakeups
+    stats["history"] = [
+        [iteration, to_time(low, exponent, -1), to_time(high, exponent, 1)] for iteration, low, high in schedule.history
+    ]
+    document = {
+        "format": FORMAT,
+        "status": schedule.status,
+        "time_unit": schedule.network.time_unit,
+        "lifetime": schedule.lifetime,
+        "upper_bound": schedule.upper_bound,
+        "slots": timetable,
+        "certificate": _certificate(schedule),
+        "stats": stats,
+    }
+    if precision.name == "single":
+        document["rounded"] = True  # durations are rounded down, so they add up to the starts only nearly
+    return document
+
+
+def _timetable(schedule: "Schedule") -> "tuple[list[Document], int]":
+    """Algorithm 2: the covers one after another from time 0. Also counts the wake-ups."""
+    ids = schedule.network.sensor_ids
+    timetable = []
+    now = wakeups = 0
+    awake: "set[int]" = set()
+    for ticks, cover in schedule.slots:
+        start, duration = to_time(now, schedule.exponent, -1), to_time(ticks, schedule.exponent, -1)
+        timetable.append({"start": start, "duration": duration, "active": [ids[i] for i in cover]})
+        before, awake = awake, set(cover)
+        wakeups += len(awake - before)
+        now += ticks
+    return timetable, wakeups
+
+
+def _certificate(schedule: "Schedule") -> "Document":
+    proof = schedule.certificate
+    ids = schedule.network.sensor_ids
+    # A power of two brings the weights near 1 without error, but only a double prints them back whole.
+    scale = math.ldexp(1, 1 - math.frexp(proof.least * 1.5)[1]) if precision.name == "double" else 1
+    return {
+        "weights": {ids[i]: weight * scale for i, weight in zip(proof.sensors, proof.weights)},
+        "min_cover_weight": proof.least * scale,
+    }

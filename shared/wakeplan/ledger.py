@@ -1,0 +1,103 @@
+"""The best schedule and the best bound so far. Both are integers, so no float error can make either false."""
+
+import math
+
+from .network import LIFE_ERROR
+from .runtime import precision
+from .schedule import Certificate, Slots
+from .tables import new_row, zeros
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .covering import Covering
+    from .network import Network
+
+_HISTORY = 24
+
+
+class Ledger:
+    """Every change is one assignment, so the ledger is valid whenever the solver is interrupted."""
+
+    def __init__(self, network: "Network", rule: "Covering", epsilon: float) -> None:
+        self.network = network
+        self.epsilon = max(epsilon, precision.least_gap)
+        self.iterations = 0
+        self.phase = "peel"
+        self.backend = "none"
+        self.history: "list[tuple[int, ...]]" = []
+        proof = rule.first_certificate(network.life)
+        estimate = sum([network.life[i] * weight for i, weight in zip(proof.sensors, proof.weights)]) / proof.least
+        # The bound takes all the bits of a tick count but one, so a battery cut to `ceiling` never runs out.
+        self.exponent = math.frexp(estimate * 1.001)[1] + 1 - precision.tick_bits
+        self.ceiling = (1 << precision.tick_bits) - 1
+        self.capacity = zeros(precision.int_code, len(network.life))
+        most = math.ldexp(1, self.exponent + precision.tick_bits)
+        for i, life in enumerate(network.life):
+            self.capacity[i] = self.ceiling if life >= most else int(math.ldexp(life, -self.exponent))
+        self.proven = (self.bound_from(proof), proof)
+        self.slots = Slots(len(network.life))
+        # Set by a method that holds a better schedule in another form: its ticks, and how to make its slots.
+        self.pending: "tuple[int, Callable[[], Slots]] | None" = None
+        cover = rule.longest_cover(self.capacity)
+        if cover:
+            self.offer_cover(cover)
+        self.note()
+
+    def offer_cover(self, cover: "list[int]") -> None:
+        """Start from one cover that stays awake until its first battery is empty."""
+        self.slots.append(min([self.capacity[i] for i in cover]), cover)
+
+    @property
+    def bound(self) -> int:
+        return self.proven[0]
+
+    def lifetime(self) -> int:
+        return max(self.slots.total(), self.pending[0] if self.pending else 0)
+
+    def goal(self) -> int:
+        """The least lifetime that the present bound certifies: (27), with its inequality the right way round."""
+        return self.bound - int(self.bound * self.epsilon * 0.99999)
+
+    def closed(self) -> bool:
+        return self.slots.total() >= self.goal()
+
+    def bound_from(self, proof: Certificate) -> int:
+        """Farley's bound, the sum of y_i * b_i over z, in ticks and rounded up."""
+        life = self.network.life
+        total = sum([math.ceil(math.ldexp(life[i], -self.exponent)) * y for i, y in zip(proof.sensors, proof.weights)])
+        if total and not self.network.exact:
+            total += total // int(1 / (LIFE_ERROR * precision.ulp)) + 1
+        return -(-total // proof.least)
+
+    def offer_proof(self, weights: "dict[int, int]", least: int) -> None:
+        """Take the bound that follows if every cover of sensors with any capacity weighs at least `least`."""
+        for i, capacity in enumerate(self.capacity):
+            if not capacity:
+                weights[i] = least  # pricing left this sensor out, so a cover that holds it must weigh enough too
+        sensors = new_row(sorted(weights), len(self.capacity))
+        proof = Certificate(sensors, [weights[i] for i in sensors], least)
+        bound = self.bound_from(proof)
+        if bound < self.bound:
+            self.proven = (bound, proof)
+
+    def offer(self, slots: Slots) -> None:
+        if slots.total() > self.slots.total():
+            self.slots = slots
+
+    def settle(self) -> None:
+        """Turn the pending schedule, if any, into slots."""
+        if self.pending:
+            self.offer(self.pending[1]())
+            self.pending = None
+
+    def note(self) -> None:
+        """Record the bounds for the convergence plot, thinning the record as it grows."""
+        entry = (self.iterations, self.lifetime(), self.bound)
+        history = self.history
+        if history and history[-1][1:] == entry[1:] and history[-1][0] == entry[0]:
+            return
+        if len(history) >= _HISTORY:
+            del history[min(range(1, _HISTORY - 1), key=lambda k: history[k + 1][0] - history[k - 1][0])]
+        history.append(entry)

@@ -1,0 +1,1 @@
+"""The revised simplex behind the master, LP-Sub and `wakeplan.simplex.linprog`."""

@@ -1,0 +1,68 @@
+"""Read a network from its compact binary form, without JSON in memory. `wakeplan_host.packing` writes it."""
+
+import struct
+from array import array
+
+from .network import Network
+from .tables import PackedRows, new_row, new_table
+from .wire import Reader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hints import Readable
+
+MAGIC = b"WPNW"
+VERSION = 1
+HAS_NEED, HAS_LINKS, HAS_SLEEP = 1, 2, 4
+
+
+class PackedNames:
+    """Ids as packed UTF-8. A list of strings takes five times the heap."""
+
+    def __init__(self, reader: Reader, count: int) -> None:
+        self._rows = PackedRows()
+        for _ in range(count):
+            self._rows.append(array("B", reader.blob()))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: int) -> str:
+        return bytes(self._rows[index]).decode()
+
+
+def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None) -> Network:
+    """Raises InputError if the file is damaged. `batteries` receives each (energy, rate[, sleep_rate]) as stored."""
+    reader = Reader(stream, MAGIC, VERSION, "network")
+    sensors, targets, quota, flags = reader.fields("<IIIB")
+    time_unit = reader.blob()
+    network = Network(PackedNames(reader, sensors), PackedNames(reader, targets), "h")
+    for _ in range(sensors):
+        battery = _read_battery(reader, network, "<ddd" if flags & HAS_SLEEP else "<dd")
+        if batteries is not None:
+            batteries.append(battery)
+        network.covers.append(reader.row(targets))
+    network.quota = quota or None
+    if flags & HAS_NEED:
+        network.need = new_row([reader.fields("<H")[0] for _ in range(targets)], 0x10000)
+    if flags & HAS_LINKS:
+        network.links = new_table(sensors + 1)
+        for _ in range(sensors + 1):
+            network.links.append(reader.row(sensors + 1))
+    reader.finish()
+    network.time_unit = time_unit.decode()
+    network.index_watchers()
+    return network
+
+
+def _read_battery(reader: Reader, network: Network, layout: str) -> "tuple[float, ...]":
+    raw = reader.take(struct.calcsize(layout))
+    battery = struct.unpack(layout, raw)
+    energy, rate = battery[:2]
+    if not (0 <= energy <= 2e30 and 0 < rate <= 2e30):
+        raise reader.damaged()
+    # A single-precision runtime rounds the stored doubles; packing them again shows whether it did.
+    network.add_life(energy, rate, struct.pack("<dd", energy, rate) != raw[:16])
+    if len(battery) > 2:
+        network.add_sleep(battery[2], rate)
+    return battery

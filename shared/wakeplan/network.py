@@ -1,0 +1,78 @@
+"""The target coverage graph (Definition 1) and each sensor's battery."""
+
+from array import array
+
+from .runtime import precision
+from .tables import new_table, transpose
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from .hints import Floats, Names, Row, Rows
+
+SECONDS_PER_UNIT = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
+
+
+class Network:
+    """Sensors and targets, numbered from 0 in the order given. Make one with `from_dict` or `netfile.read`."""
+
+    def __init__(self, sensor_ids: "Names", target_ids: "Names", time_unit: str) -> None:
+        self.sensor_ids = sensor_ids
+        self.target_ids = target_ids
+        self.time_unit = time_unit
+        self.covers: "Rows" = new_table(len(sensor_ids))  # by sensor: the targets it sees
+        self.watchers: "list[Row]" = []  # by target: the sensors that see it, U_k
+        self.life: "Floats" = array(precision.float_code)  # by sensor: energy / rate, never rounded up
+        self.exact = True  # whether no life was rounded at all
+        # The optional requirements. None stands for the paper's model.
+        self.need: "Row | None" = None  # by target: awake watchers needed
+        self.quota: "int | None" = None  # targets whose need is met in every slot
+        self.links: "Rows | None" = None  # by sensor, then one row for the sink: the sensors in radio range
+        self.sleep: "Floats | None" = None  # by sensor: sleep_rate / rate, never rounded down
+
+    @staticmethod
+    def from_dict(document: object) -> "Network":
+        """Check a network in its JSON form and build it. Raises InputError."""
+        from .document import parse
+
+        return parse(document)
+
+    def with_life(self, life: "Iterable[float]") -> "Network":
+        """The same network with other batteries, given as time awake; 0 takes a sensor out. Tables are shared."""
+        other = Network(self.sensor_ids, self.target_ids, self.time_unit)
+        other.covers, other.watchers = self.covers, self.watchers
+        other.need, other.quota, other.links, other.sleep = self.need, self.quota, self.links, self.sleep
+        for span in life:
+            other.add_life(max(0, span), 1)
+        if len(other.life) != len(self.life):
+            raise ValueError("with_life needs one value for each sensor")
+        return other
+
+    def add_life(self, energy: float, rate: float, rounded: bool = False) -> None:
+        """Append a sensor's life. `rounded` says that the two numbers have already lost digits."""
+        life = energy / rate
+        if energy and (rounded or not _is_exact(energy, rate, life)):
+            # Parsing, dividing and storing may each have rounded up. `LIFE_ERROR` is what this can cost.
+            life *= 1 - 4 * precision.ulp
+            self.exact = False
+        self.life.append(life)
+
+    def add_sleep(self, sleep_rate: float, rate: float) -> None:
+        if self.sleep is None:
+            self.sleep = array(precision.float_code)
+        self.sleep.append(min(1.0, sleep_rate / rate * (1 + 4 * precision.ulp)))
+
+    def index_watchers(self) -> None:
+        self.watchers = transpose(self.covers, len(self.target_ids))
+
+
+LIFE_ERROR = 16  # in ulps: how far the true life can lie above one that was rounded
+
+
+def _is_exact(energy: float, rate: float, life: float) -> bool:
+    """Whether all three are multiples of 1/64 that a float holds whole, and the division left nothing over."""
+    for number in (energy, rate, life):
+        if number * precision.ulp >= 1 or number * 64 % 1 or (number % 1 and number * precision.ulp >= 1 / 64):
+            return False
+    return int(life * 64) * int(rate * 64) == int(energy * 64) * 64

@@ -1,0 +1,1 @@
+"""Requirements beyond the paper. Nothing here is loaded for a plain network."""

@@ -1,0 +1,69 @@
+"""Rows of indices: tuples on CPython for speed, packed arrays on MicroPython for the heap."""
+
+from array import array
+
+from .runtime import MICROPYTHON
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from .hints import Row, Rows
+
+_ITEM_SIZE = {"B": 1, "H": 2, "I": 4, "i": 4, "f": 4, "q": 8, "d": 8}
+
+
+def zeros(code: str, count: int) -> "array[Any]":
+    return array(code, bytes(count * _ITEM_SIZE[code]))
+
+
+def index_code(width: int) -> str:
+    """The smallest array type that holds the indices below `width`."""
+    return "B" if width <= 0x100 else "H" if width <= 0x10000 else "I"
+
+
+def new_row(indices: "Iterable[int]", width: int) -> "Row":
+    return array(index_code(width), indices) if MICROPYTHON else tuple(indices)
+
+
+def new_table(count: int = 1 << 20) -> "Rows":
+    """An empty table for about `count` rows made by `new_row`."""
+    return PackedRows() if MICROPYTHON and count > 128 else []
+
+
+class PackedRows:
+    """Rows packed 32 to an array: no object per row, and no block so large that a fragmented heap refuses it."""
+
+    def __init__(self) -> None:
+        self._chunks: "list[array[int]]" = []
+        self._ends = array("I")
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def __getitem__(self, index: int) -> "Row":
+        ends = self._ends
+        return self._chunks[index >> 5][ends[index - 1] if index & 31 else 0 : ends[index]]
+
+    def append(self, row: "array[int]") -> None:
+        if len(self._ends) & 31:
+            self._chunks[-1].extend(row)
+        else:
+            self._chunks.append(row[:])
+        self._ends.append(len(self._chunks[-1]))
+
+
+def transpose(rows: "Rows", width: int) -> "list[Row]":
+    """For each index below `width`, the rows that hold it."""
+    count = len(rows)
+    filled = [0] * width
+    for i in range(count):
+        for k in rows[i]:
+            filled[k] += 1
+    columns = [zeros(index_code(count), size) for size in filled]
+    for i in range(count - 1, -1, -1):
+        for k in rows[i]:
+            filled[k] -= 1
+            columns[k][filled[k]] = i
+    return [column if MICROPYTHON else tuple(column) for column in columns]

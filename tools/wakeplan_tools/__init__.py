@@ -1,0 +1,1 @@
+"""The `wakeplan` command and what it drives."""
