@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,24 @@ class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic
         if not 8 << 10 <= size <= 1 << 30:
             self.fail(f"{value!r} is not a size from 8k to 1024M; write it like 192k", param, ctx)
         return size
+
+
+class Moment(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A date, or a date and time, in ISO 8601."""
+
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
+        try:
+            return datetime.fromisoformat(re.sub("Z$", "+00:00", str(value)))
+        except ValueError:
+            self.fail(f"{value!r} is not a date; write it like 2027-03-01 or 2027-03-01T08:00", param, ctx)
+
+
+def method(*choices: str) -> Any:
+    told = "auto is the fastest; cg and cgr are the paper's, with exact pricing and with rounding"
+    told += "; reference is HiGHS." if "reference" in choices else "."
+    return click.option("--method", type=click.Choice(choices), default="auto", show_default=True, help=told)
 
 
 def _check_output(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
