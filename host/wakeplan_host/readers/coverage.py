@@ -1,0 +1,105 @@
+"""Work out who covers what, and deal with the targets that nobody covers."""
+
+import math
+from typing import TYPE_CHECKING
+
+from wakeplan import InputError, Network
+from wakeplan.document import check_coverable, parse
+from wakeplan.errors import listing
+from wakeplan.fields import number, show
+from wakeplan.geometry import EARTH_RADIUS, Field
+from wakeplan_host.deployment import Deployment, Document
+from wakeplan_host.readers import limits
+from wakeplan_host.readers.options import Options
+
+if TYPE_CHECKING:
+    from wakeplan.geometry import Point
+
+_LISTED = 20
+_SAMPLE = 200
+
+
+def resolve(document: Document, options: Options) -> Deployment:
+    _check_density(document)
+    network = parse(document, strict=False)
+    unseen = [k for k, row in enumerate(network.watchers) if not len(row)]
+    targets = document["targets"]
+    if unseen and options.drop_uncovered and len(unseen) < len(targets):
+        options.warn(f"dropped {_count(unseen, targets)} that no sensor covers:{_describe(document, network, unseen)}")
+        document = {**document, "targets": [t for t, row in zip(targets, network.watchers, strict=True) if len(row)]}
+        network = parse(document, strict=False)
+    elif unseen:
+        found = f"no sensor covers {_count(unseen, targets)}:{_describe(document, network, unseen)}"
+        if len(targets) - len(unseen) < (network.quota or len(targets)):
+            raise InputError(f"{found}\n{_cure(document, network, len(unseen) < len(targets))}")
+        options.warn(found)
+    check_coverable(network)
+    return Deployment(document, network)
+
+
+def _count(unseen: list[int], targets: list[Document]) -> str:
+    return f"{len(unseen)} of {len(targets)} targets"
+
+
+def _cure(document: Document, network: Network, some_seen: bool) -> str:
+    cures = ["add sensors"]
+    if any("range" in sensor for sensor in document["sensors"]):
+        cures.append("check the ranges and their units")
+    if network.quota:
+        cures.append("lower --min-covered")
+    if some_seen:
+        cures.append("leave these targets out with --drop-uncovered")
+    return ", or ".join(cures)
+
+
+def _describe(document: Document, network: Network, unseen: list[int]) -> str:
+    field = Field(document)
+    placed = [(i, point) for i, point in enumerate(field.points["sensor"]) if point]
+    spots = [field.points["target"][k] for k in unseen[:_LISTED]]
+    if not placed or not all(spots):
+        return " " + listing([network.target_ids[k] for k in unseen], _LISTED)
+    lines = []
+    for k, spot in zip(unseen, filter(None, spots), strict=False):
+        distance, i = min((math.dist(spot, point), i) for i, point in placed)
+        sensor = document["sensors"][i]
+        if "lat" in sensor:
+            distance = 2 * EARTH_RADIUS * math.asin(min(1, distance / (2 * EARTH_RADIUS)))
+        reach = f", whose range is {sensor['range']:.6g} m" if "range" in sensor else ""
+        lines.append(
+            f"{show(network.target_ids[k])} is {distance:.6g} m from the nearest sensor, {show(sensor['id'])}{reach}"
+        )
+    if len(unseen) > _LISTED:
+        lines.append(f"and {len(unseen) - _LISTED} more")
+    return "".join("\n  " + line for line in lines)
+
+
+def _check_density(document: Document) -> None:
+    """A range in the wrong unit joins everything to everything, and no index makes that quick."""
+    sensors, targets = document["sensors"], document["targets"]
+    radio = document.get("radio_range")
+    many_covers = len(sensors) * len(targets) > limits.PAIRS
+    if not many_covers and (radio is None or len(sensors) ** 2 <= limits.PAIRS):
+        return
+    field = Field(document)
+    if many_covers:
+        ranges = [field.straight(sensor.get("range", 0)) for sensor in sensors]
+        pairs = _estimate_pairs(field.points["sensor"], ranges, field.points["target"])
+        limits.check(
+            pairs, limits.PAIRS, "pairs of a sensor and a target in range", "check the range, or use fewer targets"
+        )
+    if radio is not None:
+        ranges = [field.straight(number(radio, "the network", "radio_range"))] * len(sensors)
+        pairs = _estimate_pairs(field.points["sensor"], ranges, field.points["sensor"])
+        limits.check(pairs, limits.PAIRS, "radio links", "check the radio range")
+
+
+def _estimate_pairs(centres: "list[Point | None]", radii: list[float], others: "list[Point | None]") -> float:
+    import numpy as np
+
+    x, y, z = np.array([point for point in others if point], dtype=float).reshape(-1, 3).T.copy()
+    stride = max(1, len(centres) // _SAMPLE)
+    return stride * sum(
+        int(np.count_nonzero((x - centre[0]) ** 2 + (y - centre[1]) ** 2 + (z - centre[2]) ** 2 <= radius**2))
+        for centre, radius in zip(centres[::stride], radii[::stride], strict=True)
+        if centre
+    )

@@ -1,0 +1,165 @@
+"""Find a table's header among its first rows, and the column of each field."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from wakeplan import InputError
+from wakeplan.errors import listing
+from wakeplan.fields import show
+from wakeplan_host.readers import headings, limits, numerals, units
+from wakeplan_host.readers.headings import FIELDS, Heading
+from wakeplan_host.readers.rows import Cell, Row, Sheet
+
+
+class Column(NamedTuple):
+    position: int
+    title: str
+    unit: str  # as written
+
+
+class Header(NamedTuple):
+    titles: list[str]
+    meanings: list[Heading]
+    body: int  # where in the sheet's rows the data starts
+    where: str
+
+
+class Naming:
+    """What --columns says: either every column in order (`id,x,y`), or the headings of some fields (`x=East`)."""
+
+    def __init__(self, text: str | None, option: str) -> None:
+        self.option = option
+        parts = [part.strip() for part in text.split(",")] if text else []
+        self.in_order = [] if any("=" in part for part in parts) else parts
+        self.chosen: dict[str, str] = {}
+        for part in self.in_order:
+            if part not in ("", "-") and headings.read(part).field is None:
+                raise self._unknown(part)
+        for name, equals, title in (part.partition("=") for part in ([] if self.in_order else parts)):
+            field = headings.read(name).field
+            if field is None or not equals:
+                raise self._unknown(name)
+            self.chosen[field] = headings.fold(title)
+
+    def _unknown(self, name: str) -> InputError:
+        return InputError(
+            f"{self.option}: {show(name)} is not understood; write id,x,y,- for a table without a header, "
+            f"or x=HEADING,y=HEADING; the fields are {', '.join(FIELDS)}"
+        )
+
+    def meaning(self, title: str) -> Heading:
+        heading = headings.read(title)
+        for field, chosen in self.chosen.items():
+            if chosen and chosen == headings.fold(title):
+                return Heading(field, heading.unit if units.fits(units.find(heading.unit), field) else "", -1)
+        return Heading(None, heading.unit) if heading.field in self.chosen else heading
+
+
+def find(sheet: Sheet, naming: Naming) -> Header | None:
+    """Of the rows that name a position, the one that names most fields: a title may mention x and y too."""
+    rows = sheet.rows[: limits.ROWS_ABOVE_HEADER + 1]
+    if naming.in_order:
+        return _given(rows, naming)
+    best, most = None, 0
+    for at, row in enumerate(rows):
+        titles = [str(cell) for cell in row.cells]
+        if sheet.separator.isspace() and titles[0] in ("#", "%", "//"):
+            del titles[0]
+        meanings = [naming.meaning(title) for title in titles]
+        fields = {heading.field for heading in meanings} - {None}
+        if _axes(meanings) and len(fields) > most:
+            where = f"row {row.number}" if row.number else "the properties"
+            best, most = Header(titles, meanings, at + 1, where), len(fields)
+    return best and _with_units_row(best, sheet.rows)
+
+
+def missing(sheets: Sequence[Sheet], naming: Naming) -> InputError:
+    """The message for a table in which `find` found nothing."""
+    rows = [row for sheet in sheets for row in sheet.rows[:5]]
+    if not rows:
+        return InputError("has no rows that can be read; check its quotes, or export it again")
+    row = max(rows, key=lambda row: sum(numerals.parse(cell) is not None or _is_name(cell) for cell in row.cells))
+    row = next(other for other in rows if len(other.cells) == len(row.cells))
+    start = f"row {row.number} ({listing([str(cell)[:30] for cell in row.cells])})"
+    if naming.in_order:
+        return InputError(f"{start} has no position where {naming.option} says; list x and y, or lat and lon, in place")
+    if sum(numerals.parse(cell) is not None for cell in row.cells) >= 2:
+        return InputError(
+            f"{start} holds numbers with no header above them; add one, or name the columns in order, "
+            f"such as {naming.option} id,x,y or {naming.option} id,lat,lon"
+        )
+    return InputError(
+        f"{start} is not a header with x and y, or lat and lon; name them, such as {naming.option} x=HEADING,y=HEADING"
+    )
+
+
+def columns(header: Header, naming: Naming, wanted: set[str]) -> dict[str, Column]:
+    """The column of each field. With both kinds of position, those that were asked for win, and then lat and lon."""
+    present = {headings.fold(title) for title in header.titles}
+    for title in naming.chosen.values():
+        if title and title not in present:
+            raise InputError(
+                f"{naming.option}: {header.where} has no {show(title)}; it has {listing(header.titles, 30)}"
+            )
+    axes = _axes(header.meanings)
+    fields = [field for field in FIELDS if field in axes or field not in headings.POSITIONS]
+    return {field: column for field in fields if field in wanted and (column := _best(header, field, naming))}
+
+
+def _is_name(cell: Cell) -> bool:
+    return str(cell).replace("_", "").isalnum()
+
+
+def _axes(meanings: list[Heading]) -> tuple[str, ...]:
+    ranks = {heading.field: heading.rank for heading in meanings}
+    complete = [axes for axes in (("lat", "lon"), ("x", "y", "z")) if axes[0] in ranks and axes[1] in ranks]
+    return min(complete, key=lambda axes: ranks[axes[0]], default=())
+
+
+def _given(rows: list[Row], naming: Naming) -> Header | None:
+    meanings = [headings.read(title) for title in naming.in_order]
+    axes = _axes(meanings)[:2]
+    places = [(at, heading.field) for at, heading in enumerate(meanings) if heading.field in axes]
+
+    def coordinates(row: Row) -> list[bool]:
+        return [
+            (numerals.parse(row.get(at)) or numerals.parse_degrees(row.get(at), axis)) is not None
+            for at, axis in places
+        ]
+
+    if not places or not any(all(coordinates(row)) for row in rows):
+        return None
+    return Header(
+        naming.in_order, meanings, next(at for at, row in enumerate(rows) if any(coordinates(row))), naming.option
+    )
+
+
+def _with_units_row(header: Header, rows: list[Row]) -> Header:
+    """Some tables give the units in a row of their own, under the names."""
+    if header.body == len(rows):
+        return header
+    cells = [str(rows[header.body].get(at)).strip("()[] ") for at in range(len(header.titles))]
+    if any(numerals.parse(cell) for cell in cells) or not any(units.find(cell) for cell in cells[1:] or cells):
+        return header
+    meanings = [
+        heading._replace(unit=heading.unit or cell) if heading.field in units.KINDS and cell != "-" else heading
+        for heading, cell in zip(header.meanings, cells, strict=True)
+    ]
+    return header._replace(meanings=meanings, body=header.body + 1)
+
+
+def _best(header: Header, field: str, naming: Naming) -> Column | None:
+    def rank(at: int) -> tuple[int, int]:
+        heading = header.meanings[at]  # "Battery (mAh)" beats "Battery", which beats "Battery (V)"
+        return heading.rank, 0 if units.fits(units.find(heading.unit), field) else 2 if heading.unit else 1
+
+    found = [at for at, heading in enumerate(header.meanings) if heading.field == field]
+    if not found:
+        return None
+    best = sorted((at for at in found if rank(at) == min(map(rank, found))), key=lambda at: header.titles[at])
+    if len(best) > 1 and field not in ("id", "role"):
+        raise InputError(
+            f"{header.where}: {listing([header.titles[at] for at in best])} could each be the {field}; "
+            f"rename one, or choose with {naming.option} {field}=HEADING"
+        )
+    return Column(best[0], header.titles[best[0]], header.meanings[best[0]].unit)

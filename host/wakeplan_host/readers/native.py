@@ -1,0 +1,65 @@
+"""Our own JSON as a draft, so that the options apply to it as to any other file. The core checks the rest."""
+
+from typing import Any
+
+from wakeplan import InputError, fields
+from wakeplan.document import FORMAT
+from wakeplan_host.deployment import Document
+from wakeplan_host.readers import limits, units
+from wakeplan_host.readers.draft import Draft, Entry
+from wakeplan_host.readers.options import Options
+from wakeplan_host.readers.units import Quantity, Unit
+
+NAME = "JSON"
+_PLACE = ("x", "y", "z", "lat", "lon")
+
+
+def read(value: Any, options: Options) -> Draft:
+    if not isinstance(value, dict):
+        raise InputError('the JSON is not an object; write {"sensors": [...], "targets": [...]}, or GeoJSON')
+    if value.get("format", FORMAT) != FORMAT:
+        raise InputError(f"network format {fields.show(value['format'])} is unknown; upgrade wakeplan")
+    if "slots" in value and "sensors" not in value:
+        raise InputError("is a schedule, not a network; name the network's file first")
+    known = _units(value, options)
+    sensors, targets = (_entries(value, kind, known) for kind in ("sensor", "target"))
+    return Draft(
+        NAME, sensors, targets, {key: item for key, item in value.items() if key not in ("sensors", "targets")}
+    )
+
+
+def _units(document: Document, options: Options) -> dict[str, Unit]:
+    """A rate is in energy units for each time unit."""
+    energy = units.find(str(document.get("energy_unit", ""))) or options.units.get("energy")
+    time = units.UNITS.get(str(document.get("time_unit", "h")))
+    if not energy or not time or energy.kind not in ("charge", "energy"):
+        return {}
+    rates = {field: units.per(energy, time) for field in ("rate", "sleep_rate") if field not in options.units}
+    return {"energy": energy, **rates} if "energy_unit" in document else rates
+
+
+def _entries(document: Document, kind: str, known: dict[str, Unit]) -> list[Entry]:
+    listed = fields.items(document.get(kind + "s", []), f'"{kind}s"')
+    limits.check(len(listed), limits.ENTRIES, kind + "s")
+    entries = []
+    for count, item in enumerate(listed, 1):
+        if not isinstance(item, dict) or "id" not in item:
+            raise InputError(f'{kind} number {count} has no id; write it as an object with an "id"')
+        fields.identifier(item["id"], f"{kind} number {count}")
+        entry = Entry(f"{kind} {fields.show(item['id'])}", dict(item))
+        _spread_position(entry)
+        for key in (*_PLACE, "range", "energy", "rate", "sleep_rate"):
+            if key in entry.fields:
+                number = fields.number(entry.fields[key], entry.where, key, -fields.LARGEST if key in _PLACE else 0)
+                entry.fields[key] = Quantity(number, known.get(key))
+        entries.append(entry)
+    return entries
+
+
+def _spread_position(entry: Entry) -> None:
+    """Write `position` as x, y and z, which leaves one form for the options to deal with."""
+    if "position" in entry.fields:
+        from wakeplan.geometry import place
+
+        place(entry.fields, entry.where)
+        entry.fields.update(zip("xyz", entry.fields.pop("position"), strict=False))
