@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -63,7 +64,7 @@ def _check_output(ctx: click.Context, param: click.Parameter, path: Path | None)
     return path
 
 
-def output(help: str, **settings: Any) -> Any:
+def output(help: str, **settings: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """`-o FILE`, checked before any work is done."""
     return click.option(
         "-o", "--output", type=click.Path(path_type=Path), callback=_check_output, help=help, **settings
