@@ -30,9 +30,13 @@ def awake_spans(deployment: Deployment, schedule: Document) -> dict[str, list[Sp
     edges = slot_edges(schedule)
     for slot, start, end in zip(schedule["slots"], edges, edges[1:], strict=False):
         for name in map(str, slot["active"] if start < end else ()):
-            own = spans[name]
-            own.append((own.pop()[0] if own and own[-1][1] >= start else start, end))
+            extend(spans[name], start, end)
     return spans
+
+
+def extend(spans: list[Span], start: float, end: float) -> None:
+    """Add a span, or lengthen the last if the two meet."""
+    spans.append((spans.pop()[0] if spans and spans[-1][1] >= start else start, end))
 
 
 def to_csv(deployment: Deployment, schedule_document: Document, start: datetime | None = None) -> str:
