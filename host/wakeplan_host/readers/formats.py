@@ -34,7 +34,7 @@ def read(path: Path, kind: str, options: Options) -> Draft:
 
 
 def parse_json(text: str) -> Any:
-    value = files.parse_json(text)
+    value = files.parse_json(re.sub(r"\A\s*```\w*|^```\s*\Z", "", text, flags=re.MULTILINE))  # pasted with its fence
     limits.check_nesting(value)
     return value
 

@@ -139,8 +139,11 @@ def _with_units_row(header: Header, rows: list[Row]) -> Header:
     if header.body == len(rows):
         return header
     cells = [str(rows[header.body].get(at)).strip("()[] ") for at in range(len(header.titles))]
-    if any(numerals.parse(cell) for cell in cells) or not any(units.find(cell) for cell in cells[1:] or cells):
+    measured = [cell for heading, cell in zip(header.meanings, cells, strict=True) if heading.field in units.KINDS]
+    if not any(measured) or not all(cell in ("", "-") or units.find(cell) for cell in measured):
         return header
+    if not any(map(units.find, cells)) and set(cells) - {"", "-"}:
+        return header  # a sensor whose position is missing
     meanings = [
         heading._replace(unit=heading.unit or cell) if heading.field in units.KINDS and cell != "-" else heading
         for heading, cell in zip(header.meanings, cells, strict=True)

@@ -8,7 +8,7 @@ from wakeplan import InputError
 from wakeplan.fields import LARGEST
 from wakeplan_host.readers.units import plain
 
-_PARTS = re.compile(r"([-+]?)((?:\d|[.,]\d)(?:[\d.,]|[ '](?=\d))*)([eE][-+]?\d+)? ?([^\d]*)", re.ASCII)
+_PARTS = re.compile(r"([-+]?)((?:\d|[.,]\d)(?:[\d.,]|[ '](?=\d))*)([eE][-+]?\d+)? ?([^\d+-]*)", re.ASCII)
 _FORMS = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?") for mark, other in (".,", ",.")
 }

@@ -12,11 +12,9 @@ from wakeplan_tools import options
 from wakeplan_tools.network_input import explains_network, note
 from wakeplan_tools.results import to_json
 
-_output = options.output("Write the JSON here instead of to standard output.")
-
 
 @click.command("convert")
-@_output
+@options.output("Write the JSON here instead of to standard output.")
 @explains_network
 def command(deployment: Deployment, output: Path | None) -> None:
     """Write a network as wakeplan's JSON, to show what was understood.
