@@ -6,7 +6,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from .hints import Row, Rows
+    from .hints import Row, Rows, Steps
+    from .part import Part
+    from .peel import Peeler
+    from .pricing import Pricer
 
 
 class Covering:
@@ -37,3 +40,25 @@ class Covering:
                 return []
             cover.add(best)
         return list(cover)
+
+    def relaxation(self) -> "tuple[list[float], list[tuple[list[int], list[float]]]]":
+        """LP-Sub's right-hand sides (29), and any columns that it needs beside the sensors'."""
+        return [1] * len(self.watchers), []
+
+    # The rest is imported when it is first needed, so that a board holds only the code that its network takes.
+
+    def peeler(self, capacity: "Row", afresh: bool) -> "Peeler":
+        from .peel import Peeler
+
+        return Peeler(self, capacity, afresh)
+
+    def pricer(self, capacity: "Row") -> "Pricer":
+        from .pricing import Pricer
+
+        return Pricer(self, capacity)
+
+    def split(self, whole: "Part") -> "Steps[list[Part]]":
+        """Smaller networks to solve in place of this one."""
+        from .shrink import shrink
+
+        return shrink(whole)

@@ -15,9 +15,8 @@ FORMAT = 1
 
 def to_dict(schedule: "Schedule") -> "Document":
     exponent = schedule.exponent
-    timetable, wakeups = _timetable(schedule)
     stats = dict(schedule.stats)
-    stats["slots"], stats["wakeups"] = len(timetable), wakeups
+    stats["slots"], stats["wakeups"] = len(schedule.slots), schedule.slots.wakeups()
     stats["history"] = [
         [iteration, to_time(low, exponent, -1), to_time(high, exponent, 1)] for iteration, low, high in schedule.history
     ]
@@ -27,7 +26,7 @@ def to_dict(schedule: "Schedule") -> "Document":
         "time_unit": schedule.network.time_unit,
         "lifetime": schedule.lifetime,
         "upper_bound": schedule.upper_bound,
-        "slots": timetable,
+        "slots": _timetable(schedule),
         "certificate": _certificate(schedule),
         "stats": stats,
     }
@@ -36,19 +35,16 @@ def to_dict(schedule: "Schedule") -> "Document":
     return document
 
 
-def _timetable(schedule: "Schedule") -> "tuple[list[Document], int]":
-    """Algorithm 2: the covers one after another from time 0. Also counts the wake-ups."""
+def _timetable(schedule: "Schedule") -> "list[Document]":
+    """Algorithm 2: the covers one after another from time 0."""
     ids = schedule.network.sensor_ids
     timetable = []
-    now = wakeups = 0
-    awake: "set[int]" = set()
+    now = 0
     for ticks, cover in schedule.slots:
         start, duration = to_time(now, schedule.exponent, -1), to_time(ticks, schedule.exponent, -1)
         timetable.append({"start": start, "duration": duration, "active": [ids[i] for i in cover]})
-        before, awake = awake, set(cover)
-        wakeups += len(awake - before)
         now += ticks
-    return timetable, wakeups
+    return timetable
 
 
 def _certificate(schedule: "Schedule") -> "Document":

@@ -9,10 +9,10 @@ from .tables import new_row, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from .covering import Covering
     from .network import Network
+    from .part import Part
+    from .shrink import Assembly
 
 _HISTORY = 24
 
@@ -25,7 +25,7 @@ class Ledger:
         self.epsilon = max(epsilon, precision.least_gap)
         self.iterations = 0
         self.phase = "peel"
-        self.backend = "none"
+        self.loading = 0.0  # seconds spent importing NumPy, which are no part of the solve
         self.history: "list[tuple[int, ...]]" = []
         proof = rule.first_certificate(network.life)
         estimate = sum([network.life[i] * weight for i, weight in zip(proof.sensors, proof.weights)]) / proof.least
@@ -37,24 +37,21 @@ class Ledger:
         for i, life in enumerate(network.life):
             self.capacity[i] = self.ceiling if life >= most else int(math.ldexp(life, -self.exponent))
         self.proven = (self.bound_from(proof), proof)
+        self.first_bound = self.bound
         self.slots = Slots(len(network.life))
-        # Set by a method that holds a better schedule in another form: its ticks, and how to make its slots.
-        self.pending: "tuple[int, Callable[[], Slots]] | None" = None
+        # Set by a method that may hold a better schedule in another form.
+        self.pending: "Part | Assembly | None" = None
         cover = rule.longest_cover(self.capacity)
         if cover:
-            self.offer_cover(cover)
+            self.slots.append(min([self.capacity[i] for i in cover]), cover)
         self.note()
-
-    def offer_cover(self, cover: "list[int]") -> None:
-        """Start from one cover that stays awake until its first battery is empty."""
-        self.slots.append(min([self.capacity[i] for i in cover]), cover)
 
     @property
     def bound(self) -> int:
         return self.proven[0]
 
     def lifetime(self) -> int:
-        return max(self.slots.total(), self.pending[0] if self.pending else 0)
+        return max(self.slots.total(), self.pending.lifetime() if self.pending else 0)
 
     def goal(self) -> int:
         """The least lifetime that the present bound certifies: (27), with its inequality the right way round."""
@@ -73,6 +70,8 @@ class Ledger:
 
     def offer_proof(self, weights: "dict[int, int]", least: int) -> None:
         """Take the bound that follows if every cover of sensors with any capacity weighs at least `least`."""
+        if least <= 0:
+            return
         for i, capacity in enumerate(self.capacity):
             if not capacity:
                 weights[i] = least  # pricing left this sensor out, so a cover that holds it must weigh enough too
@@ -88,15 +87,14 @@ class Ledger:
 
     def settle(self) -> None:
         """Turn the pending schedule, if any, into slots."""
-        if self.pending:
-            self.offer(self.pending[1]())
-            self.pending = None
+        if self.pending and self.pending.lifetime() > self.slots.total():
+            self.offer(self.pending.timetable())
 
     def note(self) -> None:
         """Record the bounds for the convergence plot, thinning the record as it grows."""
         entry = (self.iterations, self.lifetime(), self.bound)
         history = self.history
-        if history and history[-1][1:] == entry[1:] and history[-1][0] == entry[0]:
+        if history and history[-1] == entry:
             return
         if len(history) >= _HISTORY:
             del history[min(range(1, _HISTORY - 1), key=lambda k: history[k + 1][0] - history[k - 1][0])]

@@ -48,6 +48,7 @@ else:
 
 
 bit_count: "Callable[[int], int]" = getattr(int, "bit_count", lambda mask: bin(mask).count("1"))
+bit_length: "Callable[[int], int]" = getattr(int, "bit_length", lambda mask: len(bin(mask)) - 2)
 
 
 class Stopwatch:

@@ -29,6 +29,14 @@ class Slots:
     def total(self) -> int:
         return sum(self.ticks)
 
+    def wakeups(self) -> int:
+        count = 0
+        awake: "set[int]" = set()
+        for _, cover in self:
+            before, awake = awake, set(cover)
+            count += len(awake - before)
+        return count
+
     def __len__(self) -> int:
         return len(self.ticks)
 

@@ -4,7 +4,9 @@ from . import runtime
 from .covering import Covering
 from .errors import InputError
 from .ledger import Ledger
-from .schedule import Schedule, Slots, to_time
+from .lp import backend
+from .part import Part
+from .schedule import Schedule, to_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,14 +39,39 @@ class Solver:
         self._ledger = Ledger(network, rule, epsilon)
         self._ending = "time_limit"  # the status if the gap is still open; stopping early counts as out of time
         self._result: "Schedule | None" = None
-        self._work: "Steps[None] | None" = self._run(rule)
+        start = _numbered(network, rule, initial_covers) if initial_covers else []
+        self._work: "Steps[None] | None" = self._improve(Part(self._ledger, rule, start, on_iteration, seed))
+        self._improving = True
 
-    def _run(self, rule: Covering) -> "Steps[None]":
-        from .peel import Peeler
+    def _improve(self, whole: Part) -> "Steps[None]":
+        if self._method == "auto":
+            from .auto import run
+        else:
+            from .paper import exact, rounded
 
-        slots = Slots(len(self._ledger.capacity))
-        yield from Peeler(rule, self._ledger.capacity).run(slots)
-        self._ledger.offer(slots)
+            run = exact if self._method == "cg" else rounded
+        if self._ledger.slots:  # else no cover has any energy, and 0 is the optimum
+            self._ledger.pending = whole
+            yield from run(whole)
+
+    def _tidy(self) -> "Steps[None]":
+        ledger = self._ledger
+        self._settle()
+        # Peeling keeps sensors awake from slot to slot by itself, and sleep current fixes the order.
+        if ledger.iterations and len(ledger.slots) > 2 and not ledger.network.sleep:
+            from .order import fewer_wakeups
+
+            ledger.phase = "order"
+            yield from fewer_wakeups(ledger)
+
+    def _settle(self) -> None:
+        if self._ending == "memory_limit":
+            runtime.reclaim()
+        try:
+            self._ledger.settle()
+        except MemoryError:
+            self._ending = "memory_limit"
+        self._ledger.pending = None
 
     @property
     def lifetime(self) -> float:
@@ -65,18 +92,30 @@ class Solver:
     def step(self) -> bool:
         """Do a little work; False once there is no more. KeyboardInterrupt passes through and ends the solve."""
         work, self._work = self._work, None
-        seconds = self._watch.seconds()
-        if work is None or (self._time_limit is not None and seconds >= self._time_limit):
+        if work is None:
             return False
+        ending = self._advance(work)
+        if ending is None:
+            self._work = work
+        elif self._improving:
+            self._ending, self._improving = ending, False
+            del work  # its tables are garbage now, which makes room to finish on a full heap
+            self._work = self._tidy()
+        return self._work is not None
+
+    def _advance(self, work: "Steps[None]") -> "str | None":
+        """One step of `work`. Returns why it ended, if it did."""
         try:
+            seconds, limit = self._watch.seconds(), self._time_limit
+            # The last moments before the deadline are kept for putting the slots in order.
+            if limit is not None and seconds >= (max(limit * 0.98, limit - 1) if self._improving else limit):
+                return "time_limit"
             next(work)
         except StopIteration:
-            self._ending = "stalled"
+            return "stalled"
         except MemoryError:
-            self._ending = "memory_limit"
-        else:
-            self._work = work
-        return self._work is not None
+            return "memory_limit"
+        return None
 
     def result(self) -> Schedule:
         """Stop, and return the best schedule found."""
@@ -87,26 +126,34 @@ class Solver:
 
     def _finish(self) -> Schedule:
         ledger = self._ledger
-        if ledger.pending or self._ending == "memory_limit":
-            runtime.reclaim()
-        try:
-            ledger.settle()
-        except MemoryError:
-            ledger.pending = None
-            self._ending = "memory_limit"
+        self._settle()
         ledger.note()
         stats = {
-            "seconds": self._watch.seconds(),
+            "seconds": self._watch.seconds() - ledger.loading,
             "iterations": ledger.iterations,
             "method": self._method,
             "epsilon": ledger.epsilon,
             "runtime": runtime.NAME,
             "precision": runtime.precision.name,
-            "backend": ledger.backend,
+            "backend": backend.name(),
         }
         status = "certified" if ledger.closed() else self._ending
         bound, proof = ledger.proven
         return Schedule(ledger.network, status, ledger.exponent, ledger.slots, bound, proof, stats, ledger.history)
+
+
+def _numbered(network: "Network", rule: Covering, covers: "Sequence[Sequence[str]]") -> "list[list[int]]":
+    from .fields import items, lookup, show
+
+    index = {network.sensor_ids[i]: i for i in range(len(network.sensor_ids))}
+    numbered = []
+    for cover in covers:
+        where = "the initial cover " + show(cover)
+        names = list(cover) if isinstance(cover, (set, frozenset)) else items(cover, where)
+        numbered.append(sorted({lookup(name, index, where, "sensor") for name in names}))
+        if not rule.is_cover(numbered[-1]):
+            raise InputError("%s is not a cover; add the sensors that it lacks" % where)
+    return numbered
 
 
 def check_options(epsilon: float, time_limit: "float | None", method: str) -> None:

@@ -51,8 +51,8 @@ def _count(count: int, noun: str) -> str:
 
 
 def _engine(stats: Document) -> str:
-    backend = "" if stats["backend"] == "none" else f" with {stats['backend']}"
-    return f"on {stats['runtime']}{backend}, {stats['precision']} precision"
+    backend = "plain arrays" if stats["backend"] == "plain" else stats["backend"]
+    return f"on {stats['runtime']} with {backend}, {stats['precision']} precision"
 
 
 def _timetable(slots: list[Document], unit: str) -> list[str]:

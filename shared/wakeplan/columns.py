@@ -1,0 +1,122 @@
+"""Column generation for `auto`: cheap pricing while it works, and exact pricing for the proof."""
+
+from . import local
+from .dice import Dice
+from .local import T
+from .master import Master
+from .runtime import precision
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hints import Row, Steps
+    from .part import Part
+
+_NODES_PER_WALK = 128  # local search goes on beside exact pricing, since it finds what there is to find sooner
+_LONG_SEARCH = 4096  # nodes after which a weaker proof is taken first, in case time runs out
+
+
+class Generation:
+    def __init__(self, part: "Part") -> None:
+        self.part = part
+        self.ledger = part.ledger
+        self.dice = Dice(part.seed)
+        self.pricer = part.rule.pricer(part.capacity)
+        self.cover_size = len(part.slots.covers[0])
+        self.master = Master(part, self.cover_size)
+        self.centre = [0] * len(
+            part.capacity
+        )  # a running mean of the duals, which swing from one iteration to the next
+
+    def run(self) -> "Steps[None]":
+        part, master = self.part, self.master
+        for cover in part.start:
+            master.add(cover)
+        for _, row in part.slots:
+            master.add(row)
+            yield
+        yield from master.solve()
+        idle = 0
+        while idle < 3 and not part.reached():
+            weights = master.weights()
+            covers = yield from self._price(weights)
+            master.report(weights, covers[0] if covers else None, None)
+            if part.reached():
+                return
+            master.trim()
+            for row in covers:
+                master.add(row)
+            idle = 0 if (yield from master.solve(confirm=idle > 0)) else idle + 1
+
+    def _price(self, weights: "list[int]") -> "Steps[list[Row]]":
+        """Covers worth adding; none if the weights are proof enough."""
+        a = T["alpha"]
+        self.centre = [int(a * old + (1 - a) * y) for y, old in zip(weights, self.centre)]
+        needed = self._needed(weights, self.master.ticks)
+        for attempt in range(T["tries"]):
+            found = yield from self._walks(self._costs(weights, max(0, 1 - attempt / 3)), weights, needed)
+            if found:
+                return found
+        return (yield from self._search(weights, self._needed(weights, self.part.timetable().total())))
+
+    def _spent(self, weights: "list[int]") -> int:
+        return sum([y * ticks for y, ticks in zip(weights, self.part.capacity) if y])
+
+    def _needed(self, weights: "list[int]", lifetime: int) -> int:
+        """The least cover weight at which these weights certify `lifetime`. Only lighter covers are of interest."""
+        share = 1 - self.ledger.epsilon * 0.9999 + precision.least_gap / 2
+        needed = int(self._spent(weights) // max(1, lifetime) * share) + 1
+        return min(needed, self.master.improving)
+
+    def _costs(self, weights: "list[int]", smoothing: float) -> "list[int]":
+        """Weights drawn towards their mean, plus a toll on batteries that are nearly spent.
+
+        Most tight batteries have a dual of 0 in a degenerate master, and a cover that takes one gains nothing.
+        """
+        toll = self.master.one / self.cover_size * T["use"] * smoothing
+        return [
+            1 + int(smoothing * old + (1 - smoothing) * y + toll * used**4)
+            for y, old, used in zip(weights, self.centre, self.master.usage())
+        ]
+
+    def _walks(self, cost: "list[int]", weights: "list[int]", limit: int) -> "Steps[list[Row]]":
+        starts = self.master.basic_covers() or [()]
+        seen = []
+        for _ in range(T["walks"]):
+            seen += yield from local.walk(
+                self.pricer, starts[self.dice.below(len(starts))], cost, T["moves"], self.dice
+            )
+        return local.lightest_of(seen, weights, limit, T["take"])
+
+    def _search(self, weights: "list[int]", needed: int) -> "Steps[list[Row]]":
+        """Exact pricing that stops at the first cover lighter than `needed`. Finding none is the proof."""
+        search = self.pricer.search(weights, needed)
+        cost = self._costs(weights, 0)
+        nodes, checkpoint = 0, _LONG_SEARCH
+        for _ in search.run():
+            if search.best is not None:
+                break
+            nodes += 1
+            if not nodes % _NODES_PER_WALK:
+                found = yield from self._walks(cost, weights, needed)
+                if found:
+                    return found
+            if nodes == checkpoint:
+                checkpoint *= 4
+                useless = self._spent(weights) // self.ledger.bound
+                yield from self._try_proof(weights, (useless + needed) // 2, nodes // 2)
+            yield
+        if search.best is not None:
+            return [self.pricer.finish(search.best, weights, self._costs(weights, 1), self.dice)]
+        self.ledger.offer_proof(self.part.by_sensor(weights), needed)
+        # The proof leaves a gap of just epsilon. The exact figure is worth a little more work.
+        yield from self._try_proof(weights, self.master.one, 100 + min(nodes, 1000))
+        return []
+
+    def _try_proof(self, weights: "list[int]", least: int, nodes: int) -> "Steps[None]":
+        search = self.pricer.search(weights, least)
+        for _ in search.run():
+            nodes -= 1
+            if nodes < 0:
+                return
+            yield
+        self.ledger.offer_proof(self.part.by_sensor(weights), search.limit)

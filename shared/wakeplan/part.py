@@ -1,0 +1,74 @@
+"""What a method works on: the whole network, or one component of it once shrunk."""
+
+from .schedule import Slots
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from .covering import Covering
+    from .hints import Document, Ints, Row, Rows
+    from .ledger import Ledger
+
+
+class Part:
+    def __init__(
+        self,
+        ledger: "Ledger",
+        rule: "Covering",
+        start: "list[list[int]]",
+        on_iteration: "Callable[[Document], object] | None",
+        seed: int,
+    ) -> None:
+        self.ledger = ledger
+        self.rule = rule
+        self.start = start  # the caller's initial covers
+        self.on_iteration = on_iteration
+        self.seed = seed
+        self.capacity: "Ints" = ledger.capacity
+        self.members: "Rows | None" = None  # by sensor of a shrunk part: the real sensors pooled in it
+        self.slots = Slots(len(self.capacity))
+        # The master's latest solution: its total in ticks, and (ticks, cover) pairs that are not yet rounded.
+        self.draft: "tuple[int, list[tuple[int, Row]]]" = (0, [])
+
+    def lifetime(self) -> int:
+        return max(self.slots.total(), self.draft[0])
+
+    def reached(self) -> bool:
+        """Whether the schedule, once rounded, is long enough for the ledger's bound."""
+        goal = self.ledger.goal()
+        return self.lifetime() >= goal and self.timetable().total() >= goal
+
+    def offer(self, slots: Slots) -> None:
+        if slots.total() > self.slots.total():
+            self.slots = slots
+
+    def timetable(self) -> Slots:
+        """The best schedule so far, in whole ticks."""
+        if self.draft[0] > self.slots.total():
+            self.offer(round_down(self.draft[1], self.capacity))
+        self.draft = (0, [])
+        return self.slots
+
+    def by_sensor(self, weights: "Sequence[int]") -> "dict[int, int]":
+        """Weights on this part's sensors as weights on the network's."""
+        members = self.members
+        return {i: y for pool, y in enumerate(weights) if y for i in (members[pool] if members else (pool,))}
+
+
+def round_down(draft: "list[tuple[int, Row]]", capacity: "Ints") -> Slots:
+    """Give each cover what its batteries have left, counted in integers. Float error can cost time, never energy."""
+    left = capacity[:]
+    granted = [0] * len(draft)
+    for top_up in (False, True):
+        for p, (ticks, cover) in enumerate(draft):
+            most = min([left[i] for i in cover])
+            ticks = most if top_up else min(ticks, most)
+            granted[p] += ticks
+            for i in cover:
+                left[i] -= ticks
+    slots = Slots(len(capacity))
+    for ticks, (_, cover) in zip(granted, draft):
+        if ticks:
+            slots.append(ticks, cover)
+    return slots

@@ -1,0 +1,85 @@
+"""Building covers for the paper's rule, with each sensor's targets as the bits of an integer."""
+
+from .runtime import bit_count, bit_length
+from .tables import new_row
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+    from .covering import Covering
+    from .dice import Dice
+    from .hints import Row
+    from .search import Search
+
+
+class Pricer:
+    """Sensors with no capacity are left out of every cover."""
+
+    def __init__(self, rule: "Covering", capacity: "Row") -> None:
+        self.capacity = capacity
+        self.covers = rule.covers
+        self.watchers = [
+            row if all(capacity[i] for i in row) else new_row([i for i in row if capacity[i]], len(capacity))
+            for row in rule.watchers
+        ]
+        self.masks = [sum([1 << k for k in rule.covers[i]]) for i in range(len(capacity))]
+        self.everything = (1 << len(self.watchers)) - 1
+
+    def complete(self, start: "Iterable[int]", cost: "Sequence[int]", dice: "Dice") -> "list[int]":
+        """A minimal cover: `start`, plus for each open target the watcher that is cheapest per target gained."""
+        masks = self.masks
+        cover = list(start)
+        seen = 0
+        for i in cover:
+            seen |= masks[i]
+        open_ = self.everything ^ seen
+        while open_:
+            low = open_ & ((2 << dice.below(len(self.watchers))) - 1)
+            best, best_cost, best_gain = -1, 1, 0
+            for i in self.watchers[bit_length(low or open_) - 1]:
+                gain = bit_count(masks[i] & open_)
+                if cost[i] * best_gain < best_cost * gain:
+                    best, best_cost, best_gain = i, cost[i], gain
+            cover.append(best)
+            open_ ^= open_ & masks[best]
+        return self.prune(cover, cost)
+
+    def finish(self, paid: "list[int]", weights: "Sequence[int]", cost: "Sequence[int]", dice: "Dice") -> "list[int]":
+        """A minimal cover from what `search` found and the sensors that weigh nothing."""
+        return self.complete(paid + [i for i, y in enumerate(weights) if not y and self.capacity[i]], cost, dice)
+
+    def prune(self, cover: "list[int]", cost: "Sequence[int]") -> "list[int]":
+        """Drop sensors that the others make needless, dearest first."""
+        masks = self.masks
+        once = twice = 0
+        for i in cover:
+            twice |= once & masks[i]
+            once |= masks[i]
+        spare = [i for i in cover if masks[i] & twice == masks[i]]
+        if not spare:
+            return cover
+        kept = [i for i in cover if masks[i] & twice != masks[i]]
+        spare.sort(key=lambda i: (cost[i], i))
+        others = [0]  # others[p]: what the kept sensors and the p cheapest spare ones see
+        for i in kept:
+            others[0] |= masks[i]
+        for i in spare:
+            others.append(others[-1] | masks[i])
+        dearer = 0
+        for p in range(len(spare) - 1, -1, -1):
+            if others[p] | dearer != once:
+                kept.append(spare[p])
+                dearer |= masks[spare[p]]
+        return kept
+
+    def near(self, sensor: int, dice: "Dice") -> int:
+        """A random sensor that shares a target with this one."""
+        targets = self.covers[sensor]
+        row = self.watchers[targets[dice.below(len(targets))]]
+        return row[dice.below(len(row))]
+
+    def search(self, weights: "Sequence[int]", limit: int) -> "Search":
+        from .search import Search
+
+        return Search(self, weights, limit)

@@ -1,0 +1,127 @@
+"""Shrink a network: drop dominated targets, pool twin sensors, and part what is left into components."""
+
+from .covering import Covering
+from .part import Part
+from .runtime import precision
+from .schedule import Slots
+from .tables import new_row, new_table, transpose, zeros
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from .hints import Row, Steps
+
+
+def shrink(whole: Part) -> "Steps[list[Part]]":
+    """The parts, whose assembled schedule becomes the ledger's pending one."""
+    rule = whole.rule
+    waiting = bytearray(b"\1" * len(rule.watchers))
+    for k in range(len(waiting)):
+        if waiting[k]:
+            for implied in _implied(whole, k):
+                waiting[implied] = 0
+            yield
+    parts = []
+    for k in range(len(waiting)):
+        if waiting[k]:
+            parts.append((yield from _component(whole, k, waiting)))
+    whole.slots = Slots(0)  # the ledger has them if they are the best
+    whole.ledger.pending = Assembly(parts, whole)
+    return parts
+
+
+def _implied(whole: Part, target: int) -> "set[int]":
+    """The other targets that every usable watcher of this one sees too."""
+    common = None
+    for i in whole.rule.watchers[target]:
+        if whole.capacity[i]:
+            seen = whole.rule.covers[i]
+            common = set(seen) - {target} if common is None else common.intersection(seen)
+            if not common:
+                break
+    return common or set()
+
+
+def _component(whole: Part, first: int, waiting: bytearray) -> "Steps[Part]":
+    """The part that holds target `first`. Its targets are taken off `waiting`."""
+    rule = whole.rule
+    number = {first: 0}
+    waiting[first] = 0
+    stack = [first]
+    pools: "dict[tuple[int, ...], list[int]]" = {}
+    visited = bytearray(len(whole.capacity))
+    while stack:
+        for i in rule.watchers[stack.pop()]:
+            if whole.capacity[i] and not visited[i]:
+                visited[i] = 1
+                for k in rule.covers[i]:
+                    if waiting[k]:
+                        waiting[k], number[k] = 0, len(number)
+                        stack.append(k)
+                pools.setdefault(tuple(sorted([number[k] for k in rule.covers[i] if k in number])), []).append(i)
+        yield
+    return _pooled(whole, pools, len(number))
+
+
+def _pooled(whole: Part, pools: "dict[tuple[int, ...], list[int]]", targets: int) -> Part:
+    covers, members = new_table(len(pools)), new_table(len(pools))
+    capacity = zeros(precision.int_code, len(pools))
+    pool_of = {}
+    for pool, seen in enumerate(sorted(pools)):
+        twins = pools.pop(seen)
+        covers.append(new_row(seen, targets))
+        members.append(new_row(twins, len(whole.capacity)))
+        capacity[pool] = min(whole.ledger.ceiling, sum([whole.capacity[i] for i in twins]))
+        for i in twins if whole.start else ():
+            pool_of[i] = pool
+    rule = Covering(covers, transpose(covers, targets))
+    start = [sorted({pool_of[i] for i in cover if i in pool_of}) for cover in whole.start]
+    part = Part(whole.ledger, rule, [cover for cover in start if rule.is_cover(cover)], whole.on_iteration, whole.seed)
+    part.capacity, part.members, part.slots = capacity, members, Slots(len(capacity))
+    return part
+
+
+class Assembly:
+    """The parts' schedules side by side, as one schedule of real sensors."""
+
+    def __init__(self, parts: "list[Part]", whole: Part) -> None:
+        self._parts = parts
+        self._capacity = whole.capacity
+
+    def lifetime(self) -> int:
+        return min([part.lifetime() for part in self._parts])
+
+    def timetable(self) -> Slots:
+        left = self._capacity[:]
+        sources = [_unpooled(part, left) for part in self._parts]
+        running: "list[tuple[int, Row]]" = [(0, ())] * len(sources)
+        slots = Slots(len(left))
+        while True:
+            running = [entry if entry[0] else next(source) for entry, source in zip(running, sources)]
+            ticks = min([entry[0] for entry in running])
+            if not ticks:
+                return slots
+            cover = [i for _, sensors in running for i in sensors]
+            slots.append(ticks, cover)
+            for i in cover:
+                left[i] -= ticks
+            running = [(rest - ticks, sensors) for rest, sensors in running]
+
+
+def _unpooled(part: Part, left: "Row") -> "Iterator[tuple[int, Row]]":
+    """A part's slots, each pool served by its twins in turn, and then a slot of 0 ticks. The caller keeps `left`."""
+    assert part.members
+    turn = [0] * len(part.capacity)
+    for ticks, pools in part.timetable():
+        while ticks:
+            sensors = []
+            for pool in pools:
+                twins = part.members[pool]
+                while not left[twins[turn[pool]]]:
+                    turn[pool] += 1
+                sensors.append(twins[turn[pool]])
+            step = min(ticks, min([left[i] for i in sensors]))
+            ticks -= step
+            yield step, sensors
+    yield 0, ()
