@@ -1,0 +1,33 @@
+"""Wake intervals as a flat, rising list of times: wake, sleep, wake, sleep, ...
+
+A last wake with no sleep after it is where the schedule runs out: from there on the node stays awake.
+"""
+
+FOREVER = 1 << 62
+
+
+def awake_time(marks: "list[int]", start: int, end: int) -> int:
+    """How much of the time from `start` to `end` is spent awake."""
+    total = 0
+    for k in range(0, len(marks), 2):
+        wake = marks[k]
+        if wake >= end:
+            break
+        sleep = marks[k + 1] if k + 1 < len(marks) else end
+        if sleep > start:
+            total += min(sleep, end) - max(wake, start)
+    return total
+
+
+def union(first: "list[int]", second: "list[int]") -> "list[int]":
+    """Awake whenever either is."""
+    spans = []
+    for marks in (first + [FOREVER], second + [FOREVER]):
+        spans += [(marks[k], marks[k + 1]) for k in range(0, len(marks) - 1, 2)]
+    merged: "list[int]" = []
+    for wake, sleep in sorted(spans):
+        if merged and wake <= merged[-1]:
+            merged[-1] = max(merged[-1], sleep)
+        else:
+            merged += [wake, sleep]
+    return merged[:-1] if merged and merged[-1] == FOREVER else merged

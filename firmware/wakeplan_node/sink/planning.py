@@ -1,0 +1,34 @@
+"""A solve under a deadline on the node's own clock, so that a simulated run repeats exactly."""
+
+from wakeplan import Solver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wakeplan import Network, Schedule
+
+    from ..hardware import Hardware
+
+
+class Planning:
+    def __init__(self, hardware: "Hardware", network: "Network", settings: "dict[str, Any]", limit: int) -> None:
+        self._hardware = hardware
+        self._deadline = hardware.now() + limit
+        self._solver = Solver(network, float(settings["epsilon"]), None, settings["method"])
+
+    def step(self) -> "Schedule | None":
+        """The schedule, once there is no more to do."""
+        if self._hardware.now() < self._deadline and self._solver.step():
+            return None
+        self._hardware.feed()
+        return self._solver.result()
+
+    def progress(self) -> "dict[str, Any]":
+        solver = self._solver
+        return {
+            "phase": solver.phase,
+            "iterations": solver.iterations,
+            "lifetime": solver.lifetime,
+            "upper_bound": solver.upper_bound,
+        }

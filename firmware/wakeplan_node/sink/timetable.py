@@ -1,0 +1,59 @@
+"""The schedule in force: slot boundaries on the shared clock, and each sensor's wake intervals."""
+
+import struct
+
+from wakeplan.tables import zeros
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from ..records import Stream
+
+FORMAT = 1
+_HEAD = "<BIIBiIII"  # format, version, replans, reason, node, and the counts of sensors, slots and edges
+REASONS = ("start", "silent", "returned", "battery")
+START, SILENT, RETURNED, BATTERY = range(4)
+
+
+class Timetable:
+    """Flat arrays, stored as they are: every MicroPython port is little-endian."""
+
+    def __init__(self, sensors: int, slots: int, edges: int) -> None:
+        self.version = 0  # random, so that none is used twice even if the flash is wiped
+        self.replans = 0
+        self.reason = START
+        self.node = -1  # the sensor that caused it
+        self.times: "array[int]" = zeros("q", slots + 1)
+        self.firsts = zeros("I", sensors + 1)  # by sensor: where its edges begin
+        self.edges = zeros("H", edges)  # indices into `times`: wake, sleep, wake, sleep, ...
+        self.spare: "array[int]" = zeros("q", sensors)  # by sensor: the energy it should have left at the end
+        self.counted = bytearray(sensors)  # by sensor: whether it was there to be planned with
+
+    def marks(self, i: int, since: int) -> "list[int]":
+        """Sensor `i`'s intervals that end after `since`."""
+        times, edges = self.times, self.edges
+        marks = []
+        for k in range(self.firsts[i], self.firsts[i + 1], 2):
+            sleep = times[edges[k + 1]]
+            if sleep > since and sleep > times[edges[k]]:
+                marks += [times[edges[k]], sleep]
+        return marks
+
+    def write(self, stream: "Stream") -> None:
+        counts = (len(self.counted), len(self.times) - 1, len(self.edges))
+        stream.write(struct.pack(_HEAD, FORMAT, self.version, self.replans, self.reason, self.node, *counts))
+        for table in (self.times, self.firsts, self.edges, self.spare, self.counted):
+            stream.write(table)
+
+
+def read(stream: "Stream") -> "Timetable | None":
+    """None if it is in a format from a later release."""
+    if stream.fields("<B")[0] != FORMAT:
+        return None
+    head = stream.fields("<" + _HEAD[2:])
+    timetable = Timetable(*head[4:])
+    timetable.version, timetable.replans, timetable.reason, timetable.node = head[:4]
+    for table in (timetable.times, timetable.firsts, timetable.edges, timetable.spare, timetable.counted):
+        stream.fill(table)
+    return timetable
