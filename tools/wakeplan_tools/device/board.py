@@ -1,0 +1,152 @@
+"""A board stopped in MicroPython's raw REPL, through mpremote's transport."""
+
+import ast
+import base64
+import hashlib
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wakeplan_tools.device.port import PATIENCE, Line, Silence
+from wakeplan_tools.errors import BoardError
+
+OLDEST = (1, 23, 0)
+_PIECE = 1536  # bytes in one exchange: small enough to parse in a sensor's heap
+_GET_IMAGE = "install MicroPython 1.23 or later, for instance with --firmware FILE"
+
+
+class Digest(NamedTuple):
+    size: int
+    sha256: str
+    crc: int
+
+    def matches(self, data: bytes) -> bool:
+        return self.sha256 == hashlib.sha256(data).hexdigest()
+
+
+@dataclass(frozen=True)
+class Probe:
+    version: tuple[int, int, int]
+    machine: str
+    platform: str
+    mpy: int
+    single: bool
+    word: int  # bytes in a pointer
+    heap: int
+    block: int
+    free: int
+    features: list[str]
+
+    @property
+    def virtual(self) -> bool:
+        return self.platform in ("linux", "darwin")
+
+    def __str__(self) -> str:
+        return (
+            f"MicroPython {'.'.join(map(str, self.version))} on {self.platform}, .mpy format {self.mpy}, "
+            f"{'single' if self.single else 'double'} precision, {'with' if 'numpy' in self.features else 'no'} ulab, "
+            f"{self.heap >> 10} KB of heap and {self.free >> 10} KB of flash free"
+        )
+
+
+class Board:
+    def __init__(self, transport: Any) -> None:
+        self._transport = transport
+        self.line: Line = transport.serial
+
+    def interrupt(self) -> None:
+        """Stop whatever runs, and start afresh without it."""
+        with self._exchange():
+            # Ctrl-C can be lost while a board boots or sleeps. A transfer that was cut off can swallow it too.
+            for attempt in range(3, -1, -1):
+                self.line.allow(PATIENCE / 3)
+                try:
+                    self._transport.enter_raw_repl(soft_reset=False)
+                    break
+                except Silence:
+                    if not attempt:
+                        raise
+            self.line.allow(PATIENCE)
+            self._transport.enter_raw_repl(soft_reset=True)
+
+    def load_agent(self) -> None:
+        if self.evaluate("tuple(__import__('sys').implementation.version[:3])") < OLDEST:
+            raise BoardError(f"the board's MicroPython is too old; {_GET_IMAGE}")
+        # One definition at a time, because compiling takes far more heap than the result.
+        for statement in ast.parse(Path(__file__).with_name("agent.py").read_text()).body[1:]:
+            self.run(ast.unparse(statement))
+
+    def restart(self) -> None:
+        """Leave the raw REPL and soft-reset, which runs main.py."""
+        with self._exchange():
+            self._transport.exit_raw_repl()
+            self._transport.read_until(1, b">>> ")
+            self.line.write(b"\x04")
+            self._transport.read_until(1, b"soft reboot\r\n")
+
+    def enter_bootloader(self) -> None:
+        with self._exchange():
+            self._transport.exec_raw_no_follow("import machine, time; time.sleep_ms(100); machine.bootloader()")
+
+    @contextmanager
+    def _exchange(self, seconds: float = PATIENCE) -> Iterator[None]:
+        from mpremote.transport import TransportError, TransportExecError
+
+        self.line.allow(seconds)
+        try:
+            with redirect_stdout(io.StringIO()):  # mpremote prints what it received, which could hold the key
+                yield
+        except TransportExecError as error:
+            raise BoardError(_explain(error.error_output.strip().rpartition("\n")[2])) from None
+        except (TransportError, UnicodeDecodeError):
+            raise BoardError(f"{self.line.name} broke off; check the cable, and run the command again") from None
+
+    def run(self, code: str, seconds: float = PATIENCE) -> str:
+        with self._exchange(seconds):
+            return str(self._transport.exec(code).decode())
+
+    def evaluate(self, expression: str) -> Any:
+        return self._values(f"print(repr({expression}))")[-1]
+
+    def _values(self, code: str, seconds: float = PATIENCE) -> list[Any]:
+        try:
+            return [ast.literal_eval(line) for line in self.run(code, seconds).splitlines()]
+        except (ValueError, SyntaxError):
+            raise BoardError("the board's answer was garbled; stop what boot.py prints, and try again") from None
+
+    def probe(self) -> Probe:
+        return Probe(**self.evaluate("probe()"))
+
+    def walk(self, *paths: str) -> dict[str, Digest | None]:
+        """Every file at or below the paths, and with None every folder, each after its content."""
+        found = self._values("\n".join(f"walk({path!r})" for path in paths), 6 * PATIENCE)
+        return {path: digest and Digest(*digest) for path, digest in found}
+
+    def read(self, path: str, size: int) -> bytes:
+        return b"".join(self.evaluate(f"head({path!r}, {at}, {min(512, size - at)})") for at in range(0, size, 512))
+
+    def write(self, path: str, data: bytes) -> None:
+        """Write in place, and check the hash of what the flash then holds."""
+        starts = range(0, max(1, len(data)), _PIECE)
+        for at in starts:
+            piece = base64.b64encode(data[at : at + _PIECE]).decode()
+            code = f"feed(); put({'' if at else path!r}, {piece!r}, {at == starts[-1]})"
+            found = self._values(code + (f"; print(digest({path!r}))" if at == starts[-1] else ""))
+        if not (found and found[0] and Digest(*found[0]).matches(data)):
+            raise BoardError(f"{path} did not arrive whole; check the cable and the free flash, and flash again")
+
+    def remove(self, path: str, is_folder: bool = False) -> None:
+        self.run(f"feed(); os.{'rmdir' if is_folder else 'remove'}({path!r})")
+
+
+def _explain(complaint: str) -> str:
+    if "ENOSPC" in complaint or complaint.endswith(" 28"):
+        return "the board's flash is full; remove some files from it, and flash again"
+    if complaint.startswith("ImportError"):
+        return f"the board's MicroPython lacks a module that wakeplan needs ({complaint}); {_GET_IMAGE}"
+    if complaint.startswith("MemoryError"):
+        return "the board ran out of heap; use a board with more"
+    return f"the board reported {complaint}; reset it, and flash again"

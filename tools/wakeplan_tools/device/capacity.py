@@ -1,0 +1,35 @@
+"""What a node needs of its board. The heap figures are fitted to the smallest heaps that work on the unix port."""
+
+from wakeplan_host.deployment import Deployment
+from wakeplan_tools.device.board import Probe
+
+SENSOR_HEAP = 32 << 10
+
+
+def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
+    """Less than this cannot hold the network and begin a solve. More may be needed to certify the result."""
+    network = deployment.network
+    sensors, targets = len(network.sensor_ids), len(network.target_ids)
+    pairs = sum(map(len, network.watchers))
+    index, number = (1 if sensors <= 256 else 2), (4 if probe.single else 8)
+    links = sum(len(network.links[i]) for i in range(sensors + 1)) if network.links else 0
+    tables = pairs * (index + (1 if targets <= 256 else 2)) + links * index
+    ids = sum(len(name.encode()) for name in deployment.sensor_ids + deployment.target_ids)
+    return (24 << 10) + (probe.word << 11) + tables + ids + sensors * (8 + 3 * number) + targets * 12 * probe.word
+
+
+def heap_to_run(deployment: Deployment, probe: Probe) -> int:
+    """The same, to run the schedule over the radio and replan as well."""
+    return heap_to_solve(deployment, probe) + (32 << 10) + len(deployment.sensor_ids) * 90
+
+
+def stored_sizes(deployment: Deployment | None, has_radio: bool) -> list[int]:
+    """A generous size for each file that the node will write. `deployment` is None on a sensor."""
+    if deployment is None:
+        return [1024] * 2
+    network = deployment.network
+    sensors, pairs = len(network.sensor_ids), sum(map(len, network.watchers))
+    cover = min(sensors, 3 * sensors * len(network.target_ids) // max(1, pairs) + 1)
+    slots = min(sensors, cover * min(map(len, network.watchers)) + 1)
+    schedule = 1024 + 10 * sensors + slots * (10 + 2 * cover)
+    return [schedule] + [21 * sensors + 4 * slots * cover, 64 + 8 * sensors] * (2 * has_radio)

@@ -1,0 +1,147 @@
+"""A sink and its sensors: the firmware's own classes, each on virtual hardware, powered on and off by the world."""
+
+from dataclasses import dataclass
+
+from wakeplan_node.sensor import Sensor
+from wakeplan_node.sink import Sink
+from wakeplan_node.sink.coordinator import Coordinator
+from wakeplan_node.sink.timetable import Timetable
+from wakeplan_tools.device.setup import Setup
+from wakeplan_tools.errors import BoardError
+from wakeplan_tools.simulation.parts import Air, Battery, VirtualHardware, VirtualRadio, World
+
+STEP = 1000  # microseconds that the sink takes over one step of a solve
+_EARLY = 0.02  # the chance that a sleep ends early
+
+
+class Node:
+    def __init__(self, world: World, air: Air, setup: Setup, ppm: int, peer: VirtualRadio | None = None) -> None:
+        self.world = world
+        self.ppm = ppm
+        self.flash = {"setup.a": setup.record(1, 1)}
+        self.radio = VirtualRadio(air, self.step, peer)
+        self.outages = 1  # how many reasons it has to be off
+        self._alarm: int | None = None
+
+    def power_on(self, _: object = None) -> None:
+        self.outages -= 1
+        if not self.outages:
+            self.hardware = VirtualHardware(self.world, self.flash, self.ppm)
+            self._boot()
+
+    def power_off(self, _: object = None) -> None:
+        self.outages += 1
+        if self.outages == 1:
+            self._halt()
+            self.radio.stop()
+            self._alarm = None
+
+    def _wake_in(self, span: int) -> None:
+        self._alarm = self.world.now + span
+        self.world.at(self._alarm, self._ring)
+
+    def _ring(self, _: object) -> None:
+        if self._alarm == self.world.now:
+            self._alarm = None
+            self.step()
+
+    def step(self) -> None:
+        raise NotImplementedError
+
+    def _boot(self) -> None:
+        raise NotImplementedError
+
+    def _halt(self) -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Adoption:
+    time: int
+    timetable: Timetable
+
+
+class SinkNode(Node):
+    def __init__(self, world: World, air: Air, setup: Setup, ppm: int) -> None:
+        super().__init__(world, air, setup, ppm)
+        self.adoptions: list[Adoption] = []
+        self.coordinator: Coordinator | None = None  # the last that ran
+        self._version = 0
+
+    def _boot(self) -> None:
+        self.sink = Sink(self.radio, self.hardware)
+        self.step()
+
+    def _halt(self) -> None:
+        pass
+
+    def step(self) -> None:
+        sink = self.sink
+        wait = sink.step() or sink.step()  # it asks for one more step after each frame
+        if problem := sink.problem or (sink.station and sink.station.problem):
+            raise BoardError(f"the simulated sink failed: {problem}")
+        if sink.station and (coordinator := sink.station.coordinator):
+            self.coordinator = coordinator
+            if coordinator.timetable and coordinator.timetable.version != self._version:
+                self._version = coordinator.timetable.version
+                self.adoptions.append(Adoption(self.world.now, coordinator.timetable))
+        span = self.hardware.true_span(wait) or 2 * STEP
+        if self._alarm is None or self.world.now + span < self._alarm:
+            self._wake_in(span)
+
+
+class SensorNode(Node):
+    """`life` is what the battery really holds. With `gauge` the firmware can read it, as a share of that figure."""
+
+    def equip(self, life: float, sleep: float, gauge: float | None) -> None:
+        self.battery = Battery(life)
+        self.awake: list[list[int]] = []  # the last has no end while it is sensing
+        self._sleep = sleep
+        self._gauge = gauge
+        self._sensing = False
+
+    def _boot(self) -> None:
+        if self.battery.drain(self.world.now) and self.battery.charge:
+            gauge = self._read_gauge if self._gauge else None
+            self.sensor = Sensor(self._wake, self._rest, gauge, self.radio, self.hardware)
+            self.step()
+
+    def _halt(self) -> None:
+        self.settle()
+        self._rest()
+        self.battery.draw = 0
+
+    def _read_gauge(self) -> float:
+        return self.battery.charge / (self._gauge or 1)
+
+    def _wake(self) -> None:
+        self._sensing = True
+        self.awake.append([self.world.now])
+
+    def _rest(self) -> None:
+        if self._sensing:
+            self._sensing = False
+            self.awake[-1].append(self.world.now if self.battery.empty_at is None else self.battery.empty_at)
+
+    def settle(self) -> bool:
+        """Whether any charge is left."""
+        if self.battery.drain(self.world.now):
+            return self.battery.charge > 0
+        self._rest()
+        self.radio.stop()
+        return False
+
+    @property
+    def sensing(self) -> bool:
+        return self.settle() and self._sensing
+
+    def step(self) -> None:
+        if not self.settle():
+            return
+        span = self.hardware.true_span(self.sensor.step())
+        if self.sensor.problem:
+            raise BoardError(f"a simulated sensor failed: {self.sensor.problem}")
+        self.battery.draw = (1 if self._sensing else self._sleep) + self.radio.on
+        if not self.radio.on and (draw := self.world.chance.random()) < _EARLY:
+            span = int(span * draw / _EARLY)
+        self._wake_in(span)
