@@ -1,6 +1,6 @@
 """The method `auto`: peel, then shrink and generate columns, each only while the gap is open."""
 
-from .runtime import reclaim
+from .runtime import reclaim, unload
 from .schedule import Slots
 
 TYPE_CHECKING = False
@@ -18,20 +18,22 @@ def run(whole: "Part") -> "Steps[None]":
     if ledger.closed():
         return
     ledger.phase = "shrink"
-    parts = yield from whole.rule.split(whole)
+    reclaim()
+    parts = ledger.parts = yield from whole.rule.split(whole)
     for part in parts:
         if not part.slots:
             yield from _peel(part, False)
     ledger.phase = "columns"
     for part in sorted(parts, key=lambda part: part.lifetime()):
         if not part.reached():
+            unload("peel", "shrink")
             from .columns import Generation
 
-            reclaim()
             yield from Generation(part).run()
 
 
 def _peel(part: "Part", afresh: bool) -> "Steps[None]":
+    reclaim()
     slots = Slots(len(part.capacity))
     if not part.slots:
         part.slots = slots  # so that an interruption finds what has been peeled so far

@@ -4,7 +4,6 @@ from . import local
 from .dice import Dice
 from .local import T
 from .master import Master
-from .runtime import precision
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -63,7 +62,7 @@ class Generation:
 
     def _needed(self, weights: "list[int]", lifetime: int) -> int:
         """The least cover weight at which these weights certify `lifetime`. Only lighter covers are of interest."""
-        share = 1 - self.ledger.epsilon * 0.9999 + precision.least_gap / 2
+        share = 1 - self.ledger.epsilon * 0.9999 + self.ledger.precision.least_gap / 2
         needed = int(self._spent(weights) // max(1, lifetime) * share) + 1
         return min(needed, self.master.improving)
 

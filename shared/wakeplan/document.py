@@ -80,8 +80,7 @@ def _ids(document: "Document", kind: str, known: "tuple[str, ...]") -> "list[str
 
 
 def _add_batteries(network: Network, sensors: "list[Document]") -> None:
-    sleeps = any(sensor.get("sleep_rate") for sensor in sensors)
-    for sensor in sensors:
+    for i, sensor in enumerate(sensors):
         where = "sensor " + fields.show(sensor["id"])
         if "energy" not in sensor:
             raise InputError('%s has no energy; give it an "energy"' % where)
@@ -94,9 +93,9 @@ def _add_batteries(network: Network, sensors: "list[Document]") -> None:
             raise InputError("%s: energy / rate lies outside 1e-24 to 1e24; choose other units" % where)
         if sleep_rate > rate:
             raise InputError("%s: sleep_rate %s is above its rate %s; check the units" % (where, sleep_rate, rate))
-        network.add_life(energy, rate)
-        if sleeps:
-            network.add_sleep(sleep_rate, rate)
+        network.set_life(i, energy, rate)
+        if sleep_rate:
+            network.set_sleep(i, sleep_rate, rate)
 
 
 def _add_coverage(network: Network, document: "Document") -> None:

@@ -3,7 +3,7 @@
 import math
 
 from .network import LIFE_ERROR
-from .runtime import precision
+from .runtime import SMALL_HEAP, Precision, precision, reclaim
 from .schedule import Certificate, Slots
 from .tables import new_row, zeros
 
@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from .covering import Covering
     from .network import Network
     from .part import Part
-    from .shrink import Assembly
 
 _HISTORY = 24
 
@@ -27,20 +26,23 @@ class Ledger:
         self.phase = "peel"
         self.loading = 0.0  # seconds spent importing NumPy, which are no part of the solve
         self.history: "list[tuple[int, ...]]" = []
+        # On a small heap a loose epsilon is not worth eight bytes a number, even where the runtime has them.
+        self.precision = Precision(True) if SMALL_HEAP and epsilon >= 1e-3 else precision
+        bits = self.precision.tick_bits
         proof = rule.first_certificate(network.life)
         estimate = sum([network.life[i] * weight for i, weight in zip(proof.sensors, proof.weights)]) / proof.least
         # The bound takes all the bits of a tick count but one, so a battery cut to `ceiling` never runs out.
-        self.exponent = math.frexp(estimate * 1.001)[1] + 1 - precision.tick_bits
-        self.ceiling = (1 << precision.tick_bits) - 1
-        self.capacity = zeros(precision.int_code, len(network.life))
-        most = math.ldexp(1, self.exponent + precision.tick_bits)
+        self.exponent = math.frexp(estimate * 1.001)[1] + 1 - bits
+        self.ceiling = (1 << bits) - 1
+        reclaim()
+        self.capacity = zeros(self.precision.tick_code, len(network.life))
+        most = math.ldexp(1, self.exponent + bits)
         for i, life in enumerate(network.life):
             self.capacity[i] = self.ceiling if life >= most else int(math.ldexp(life, -self.exponent))
         self.proven = (self.bound_from(proof), proof)
         self.first_bound = self.bound
         self.slots = Slots(len(network.life))
-        # Set by a method that may hold a better schedule in another form.
-        self.pending: "Part | Assembly | None" = None
+        self.parts: "list[Part]" = []  # what a method is working on; together they may hold a better schedule
         cover = rule.longest_cover(self.capacity)
         if cover:
             self.slots.append(min([self.capacity[i] for i in cover]), cover)
@@ -51,7 +53,7 @@ class Ledger:
         return self.proven[0]
 
     def lifetime(self) -> int:
-        return max(self.slots.total(), self.pending.lifetime() if self.pending else 0)
+        return max(self.slots.total(), min([part.lifetime() for part in self.parts] or [0]))
 
     def goal(self) -> int:
         """The least lifetime that the present bound certifies: (27), with its inequality the right way round."""
@@ -86,9 +88,15 @@ class Ledger:
             self.slots = slots
 
     def settle(self) -> None:
-        """Turn the pending schedule, if any, into slots."""
-        if self.pending and self.pending.lifetime() > self.slots.total():
-            self.offer(self.pending.timetable())
+        """Take the parts' schedule if it is the better."""
+        if self.lifetime() == self.slots.total():
+            return
+        if self.parts[0].members:
+            from .assembly import assemble
+
+            self.offer(assemble(self.parts, self.capacity))
+        else:
+            self.offer(self.parts[0].timetable())
 
     def note(self) -> None:
         """Record the bounds for the convergence plot, thinning the record as it grows."""

@@ -5,7 +5,7 @@ import math
 from .lp import backend
 from .lp.engine import OPTIMAL, Simplex
 from .lp.program import INFINITY
-from .runtime import MICROPYTHON, Stopwatch, precision
+from .runtime import MICROPYTHON, Stopwatch, reclaim
 from .tables import new_row
 
 TYPE_CHECKING = False
@@ -24,16 +24,18 @@ class Master:
         backend.load()
         part.ledger.loading += watch.seconds()
         self.part = part
+        precision = part.ledger.precision
         self.one = 1 << precision.weight_bits
         self.improving = self.one - int(self.one * precision.least_gap / 4)  # lighter covers have c_p > 0, (16)
         self._shift = precision.tick_bits - 1
         upper = [math.ldexp(ticks, -self._shift) for ticks in part.capacity]
-        self.simplex = Simplex([-INFINITY] * len(upper), upper, cover_size, binary=True)
+        self.simplex = Simplex([-INFINITY] * len(upper), upper, cover_size, True, precision)
         self.covers: "dict[int, Row]" = {}
         self.ticks = 0
         self.solution: "list[tuple[int, Row]]" = []
 
     def add(self, cover: "Iterable[int]") -> None:
+        reclaim()
         row = new_row(sorted(cover), self.simplex.m)
         self.covers[self.simplex.add_column(-1, row)] = row
 
@@ -58,11 +60,11 @@ class Master:
 
     def _dust(self) -> int:
         """A degenerate basis holds covers at 0 give or take rounding error. They must not become slots."""
-        return int(math.ldexp(precision.tolerance, self._shift))
+        return int(math.ldexp(self.simplex.precision.tolerance, self._shift))
 
     def weights(self) -> "list[int]":
         """The duals of (14). A battery that was cut to the ceiling is never tight, so it weighs nothing."""
-        one, least = self.one, 4 * precision.tolerance
+        one, least = self.one, 4 * self.simplex.precision.tolerance
         return [min(one, int(0.5 - y * one)) if -y > least else 0 for y in self.simplex.duals()]
 
     def usage(self) -> "list[float]":

@@ -4,6 +4,7 @@ import struct
 from array import array
 
 from .network import Network
+from .runtime import reclaim
 from .tables import PackedRows, new_row, new_table
 from .wire import Reader
 
@@ -19,26 +20,35 @@ HAS_NEED, HAS_LINKS, HAS_SLEEP = 1, 2, 4
 class PackedNames:
     """Ids as packed UTF-8. A list of strings takes five times the heap."""
 
-    def __init__(self, reader: Reader, count: int) -> None:
+    def __init__(self, reader: Reader, count: int, keep: bool) -> None:
         self._rows = PackedRows()
+        self._count = count
         for _ in range(count):
-            self._rows.append(array("B", reader.blob()))
+            name = reader.blob()
+            if keep:
+                self._rows.append(array("B", name))
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return self._count
 
     def __getitem__(self, index: int) -> str:
-        return bytes(self._rows[index]).decode()
+        return bytes(self._rows[index]).decode() if self._rows else str(range(self._count)[index])
 
 
-def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None) -> Network:
-    """Raises InputError if the file is damaged. `batteries` receives each (energy, rate[, sleep_rate]) as stored."""
+def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None, ids: bool = True) -> Network:
+    """Raises InputError if the file is damaged.
+
+    `batteries` receives each (energy, rate[, sleep_rate]) as stored. Without `ids`, sensors and targets are named by
+    their numbers, which saves heap.
+    """
     reader = Reader(stream, MAGIC, VERSION, "network")
     sensors, targets, quota, flags = reader.fields("<IIIB")
     time_unit = reader.blob()
-    network = Network(PackedNames(reader, sensors), PackedNames(reader, targets), "h")
-    for _ in range(sensors):
-        battery = _read_battery(reader, network, "<ddd" if flags & HAS_SLEEP else "<dd")
+    network = Network(PackedNames(reader, sensors, ids), PackedNames(reader, targets, ids), "h")
+    for i in range(sensors):
+        if i < 128 and not i & 3:  # a small table keeps an object for each row
+            reclaim()
+        battery = _read_battery(reader, network, i, "<ddd" if flags & HAS_SLEEP else "<dd")
         if batteries is not None:
             batteries.append(battery)
         network.covers.append(reader.row(targets))
@@ -55,14 +65,14 @@ def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None)
     return network
 
 
-def _read_battery(reader: Reader, network: Network, layout: str) -> "tuple[float, ...]":
+def _read_battery(reader: Reader, network: Network, sensor: int, layout: str) -> "tuple[float, ...]":
     raw = reader.take(struct.calcsize(layout))
     battery = struct.unpack(layout, raw)
     energy, rate = battery[:2]
     if not (0 <= energy <= 2e30 and 0 < rate <= 2e30):
         raise reader.damaged()
     # A single-precision runtime rounds the stored doubles; packing them again shows whether it did.
-    network.add_life(energy, rate, struct.pack("<dd", energy, rate) != raw[:16])
+    network.set_life(sensor, energy, rate, struct.pack("<dd", energy, rate) != raw[:16])
     if len(battery) > 2:
-        network.add_sleep(battery[2], rate)
+        network.set_sleep(sensor, battery[2], rate)
     return battery

@@ -1,9 +1,7 @@
 """The target coverage graph (Definition 1) and each sensor's battery."""
 
-from array import array
-
 from .runtime import precision
-from .tables import new_table, transpose
+from .tables import new_table, transpose, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +21,7 @@ class Network:
         self.time_unit = time_unit
         self.covers: "Rows" = new_table(len(sensor_ids))  # by sensor: the targets it sees
         self.watchers: "list[Row]" = []  # by target: the sensors that see it, U_k
-        self.life: "Floats" = array(precision.float_code)  # by sensor: energy / rate, never rounded up
+        self.life: "Floats" = zeros(precision.float_code, len(sensor_ids))  # by sensor: energy / rate, never rounded up
         self.exact = True  # whether no life was rounded at all
         # The optional requirements. None stands for the paper's model.
         self.need: "Row | None" = None  # by target: awake watchers needed
@@ -43,25 +41,28 @@ class Network:
         other = Network(self.sensor_ids, self.target_ids, self.time_unit)
         other.covers, other.watchers = self.covers, self.watchers
         other.need, other.quota, other.links, other.sleep = self.need, self.quota, self.links, self.sleep
+        count = 0
         for span in life:
-            other.add_life(max(0, span), 1)
-        if len(other.life) != len(self.life):
+            if count < len(other.life):
+                other.set_life(count, max(0, span), 1)
+            count += 1
+        if count != len(self.life):
             raise ValueError("with_life needs one value for each sensor")
         return other
 
-    def add_life(self, energy: float, rate: float, rounded: bool = False) -> None:
-        """Append a sensor's life. `rounded` says that the two numbers have already lost digits."""
+    def set_life(self, sensor: int, energy: float, rate: float, rounded: bool = False) -> None:
+        """`rounded` says that the two numbers have already lost digits."""
         life = energy / rate
         if energy and (rounded or not _is_exact(energy, rate, life)):
             # Parsing, dividing and storing may each have rounded up. `LIFE_ERROR` is what this can cost.
             life *= 1 - 4 * precision.ulp
             self.exact = False
-        self.life.append(life)
+        self.life[sensor] = life
 
-    def add_sleep(self, sleep_rate: float, rate: float) -> None:
+    def set_sleep(self, sensor: int, sleep_rate: float, rate: float) -> None:
         if self.sleep is None:
-            self.sleep = array(precision.float_code)
-        self.sleep.append(min(1.0, sleep_rate / rate * (1 + 4 * precision.ulp)))
+            self.sleep = zeros(precision.float_code, len(self.life))
+        self.sleep[sensor] = min(1.0, sleep_rate / rate * (1 + 4 * precision.ulp))
 
     def index_watchers(self) -> None:
         self.watchers = transpose(self.covers, len(self.target_ids))

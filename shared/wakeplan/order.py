@@ -1,6 +1,6 @@
 """Order the slots so that sensors wake seldom. By Lemma 2 the order costs no lifetime."""
 
-from .runtime import bit_count
+from .runtime import bit_count, reclaim
 from .schedule import Slots
 
 TYPE_CHECKING = False
@@ -16,6 +16,7 @@ def fewer_wakeups(ledger: "Ledger") -> "Steps[None]":
     slots = ledger.slots
     merged: "dict[int, tuple[int, int]]" = {}
     for p, (ticks, cover) in enumerate(slots):
+        reclaim()
         mask = sum([1 << i for i in cover])
         merged[mask] = (ticks + merged.get(mask, (0, p))[0], p)
         yield

@@ -40,7 +40,7 @@ class Peeler:
             self._release(to_go)
             yield from self._mend(to_go)
             ticks = self._length(to_go, shortest)
-            slots.append(ticks, self.active)
+            slots.extend(ticks, self.active)
             bound -= ticks
             self._spend(ticks)
 

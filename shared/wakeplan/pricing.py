@@ -1,6 +1,6 @@
 """Building covers for the paper's rule, with each sensor's targets as the bits of an integer."""
 
-from .runtime import bit_count, bit_length
+from .runtime import bit_count, bit_length, reclaim
 from .tables import new_row
 
 TYPE_CHECKING = False
@@ -23,7 +23,11 @@ class Pricer:
             row if all(capacity[i] for i in row) else new_row([i for i in row if capacity[i]], len(capacity))
             for row in rule.watchers
         ]
-        self.masks = [sum([1 << k for k in rule.covers[i]]) for i in range(len(capacity))]
+        self.masks = [0] * len(capacity)
+        for i in range(len(capacity)):
+            if not i & 7:
+                reclaim()
+            self.masks[i] = sum([1 << k for k in rule.covers[i]])
         self.everything = (1 << len(self.watchers)) - 1
 
     def complete(self, start: "Iterable[int]", cost: "Sequence[int]", dice: "Dice") -> "list[int]":

@@ -24,7 +24,7 @@ class Precision:
         self.float_code = "f" if single else "d"
         self.ulp = 2.0**-23 if single else 2.0**-52
         # Ticks and weights stay under 2**30 on boards, where larger integers allocate.
-        self.int_code = "i" if single else "q"
+        self.tick_code = "i" if single else "q"
         self.tick_bits = 28 if single else 46
         self.weight_bits = 22 if single else 38
         self.tolerance = 2e-6 if single else 1e-11  # on values and reduced costs of a program scaled to 1
@@ -65,7 +65,21 @@ class Stopwatch:
         return self._microseconds / 1e6
 
 
+SMALL_HEAP = MICROPYTHON and gc.mem_free() < 1 << 20  # type: ignore[attr-defined]
+
+
 def reclaim() -> None:
-    """Collect garbage before a large allocation, so that it lands in one piece on a small heap."""
-    if MICROPYTHON:
+    """Call before making something that will last. MicroPython never moves an object, so what is made amid garbage
+    stays strewn over the heap and leaves no room for a large block; after a collection it fills the lowest holes.
+    """
+    if SMALL_HEAP:
         gc.collect()
+
+
+def unload(*names: str) -> None:
+    """On a small heap, give back the code of core modules that have done their work. They load again on demand."""
+    for name in names if SMALL_HEAP else ():
+        package, _, module = ("wakeplan." + name).rpartition(".")
+        if sys.modules.pop(package + "." + module, None):
+            delattr(sys.modules[package], module)
+    reclaim()

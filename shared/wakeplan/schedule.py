@@ -26,6 +26,16 @@ class Slots:
         self.covers.append(new_row(sorted(cover), self.width))
         self.ticks.append(ticks)
 
+    def extend(self, ticks: int, cover: "Iterable[int]") -> None:
+        """Lengthen a recent slot with the same cover, or else append one. Lemma 2 allows it, sleep current aside."""
+        members = sorted(cover)
+        for p in range(len(self.ticks) - 1, max(-1, len(self.ticks) - 9), -1):
+            known = self.covers[p]
+            if len(known) == len(members) and list(known) == members:
+                self.ticks[p] += ticks
+                return
+        self.append(ticks, members)
+
     def total(self) -> int:
         return sum(self.ticks)
 

@@ -2,19 +2,16 @@
 
 from .covering import Covering
 from .part import Part
-from .runtime import precision
+from .runtime import reclaim
 from .schedule import Slots
 from .tables import new_row, new_table, transpose, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from .hints import Row, Steps
+    from .hints import Steps
 
 
 def shrink(whole: Part) -> "Steps[list[Part]]":
-    """The parts, whose assembled schedule becomes the ledger's pending one."""
     rule = whole.rule
     waiting = bytearray(b"\1" * len(rule.watchers))
     for k in range(len(waiting)):
@@ -27,7 +24,6 @@ def shrink(whole: Part) -> "Steps[list[Part]]":
         if waiting[k]:
             parts.append((yield from _component(whole, k, waiting)))
     whole.slots = Slots(0)  # the ledger has them if they are the best
-    whole.ledger.pending = Assembly(parts, whole)
     return parts
 
 
@@ -65,8 +61,9 @@ def _component(whole: Part, first: int, waiting: bytearray) -> "Steps[Part]":
 
 
 def _pooled(whole: Part, pools: "dict[tuple[int, ...], list[int]]", targets: int) -> Part:
-    covers, members = new_table(len(pools)), new_table(len(pools))
-    capacity = zeros(precision.int_code, len(pools))
+    reclaim()
+    covers, members = new_table(), new_table()
+    capacity = zeros(whole.ledger.precision.tick_code, len(pools))
     pool_of = {}
     for pool, seen in enumerate(sorted(pools)):
         twins = pools.pop(seen)
@@ -80,48 +77,3 @@ def _pooled(whole: Part, pools: "dict[tuple[int, ...], list[int]]", targets: int
     part = Part(whole.ledger, rule, [cover for cover in start if rule.is_cover(cover)], whole.on_iteration, whole.seed)
     part.capacity, part.members, part.slots = capacity, members, Slots(len(capacity))
     return part
-
-
-class Assembly:
-    """The parts' schedules side by side, as one schedule of real sensors."""
-
-    def __init__(self, parts: "list[Part]", whole: Part) -> None:
-        self._parts = parts
-        self._capacity = whole.capacity
-
-    def lifetime(self) -> int:
-        return min([part.lifetime() for part in self._parts])
-
-    def timetable(self) -> Slots:
-        left = self._capacity[:]
-        sources = [_unpooled(part, left) for part in self._parts]
-        running: "list[tuple[int, Row]]" = [(0, ())] * len(sources)
-        slots = Slots(len(left))
-        while True:
-            running = [entry if entry[0] else next(source) for entry, source in zip(running, sources)]
-            ticks = min([entry[0] for entry in running])
-            if not ticks:
-                return slots
-            cover = [i for _, sensors in running for i in sensors]
-            slots.append(ticks, cover)
-            for i in cover:
-                left[i] -= ticks
-            running = [(rest - ticks, sensors) for rest, sensors in running]
-
-
-def _unpooled(part: Part, left: "Row") -> "Iterator[tuple[int, Row]]":
-    """A part's slots, each pool served by its twins in turn, and then a slot of 0 ticks. The caller keeps `left`."""
-    assert part.members
-    turn = [0] * len(part.capacity)
-    for ticks, pools in part.timetable():
-        while ticks:
-            sensors = []
-            for pool in pools:
-                twins = part.members[pool]
-                while not left[twins[turn[pool]]]:
-                    turn[pool] += 1
-                sensors.append(twins[turn[pool]])
-            step = min(ticks, min([left[i] for i in sensors]))
-            ticks -= step
-            yield step, sensors
-    yield 0, ()

@@ -51,7 +51,7 @@ class Solver:
 
             run = exact if self._method == "cg" else rounded
         if self._ledger.slots:  # else no cover has any energy, and 0 is the optimum
-            self._ledger.pending = whole
+            self._ledger.parts = [whole]
             yield from run(whole)
 
     def _tidy(self) -> "Steps[None]":
@@ -65,13 +65,13 @@ class Solver:
             yield from fewer_wakeups(ledger)
 
     def _settle(self) -> None:
-        if self._ending == "memory_limit":
-            runtime.reclaim()
+        runtime.unload("peel", "shrink", "columns", "paper", "master", "local", "pricing", "search", "auto")
+        runtime.unload("lp.engine", "lp.program", "lp.kernel", "lp.matrix", "lp.plain", "lp.vector")
         try:
             self._ledger.settle()
         except MemoryError:
             self._ending = "memory_limit"
-        self._ledger.pending = None
+        self._ledger.parts = []
 
     @property
     def lifetime(self) -> float:

@@ -2,7 +2,7 @@
 
 from array import array
 
-from .runtime import MICROPYTHON
+from .runtime import MICROPYTHON, reclaim
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,10 @@ _ITEM_SIZE = {"B": 1, "H": 2, "I": 4, "i": 4, "f": 4, "q": 8, "d": 8}
 
 
 def zeros(code: str, count: int) -> "array[Any]":
-    return array(code, bytes(count * _ITEM_SIZE[code]))
+    size = count * _ITEM_SIZE[code]
+    if size > 2048:
+        reclaim()
+    return array(code, bytes(size))
 
 
 def index_code(width: int) -> str:
@@ -37,21 +40,28 @@ class PackedRows:
 
     def __init__(self) -> None:
         self._chunks: "list[array[int]]" = []
-        self._ends = array("I")
+        self._ends: "list[array[int]]" = []  # for each chunk: where its rows begin, and where the last one ends
+        self._count = 0
 
     def __len__(self) -> int:
-        return len(self._ends)
+        return self._count
 
     def __getitem__(self, index: int) -> "Row":
-        ends = self._ends
-        return self._chunks[index >> 5][ends[index - 1] if index & 31 else 0 : ends[index]]
+        ends = self._ends[index >> 5]
+        return self._chunks[index >> 5][ends[index & 31] : ends[(index & 31) + 1]]
 
     def append(self, row: "array[int]") -> None:
-        if len(self._ends) & 31:
-            self._chunks[-1].extend(row)
+        chunks, ends = self._chunks, self._ends
+        if self._count & 31:
+            chunks[-1].extend(row)
         else:
-            self._chunks.append(row[:])
-        self._ends.append(len(self._chunks[-1]))
+            if chunks:  # the full chunk moves once more, to its final size and a low place in the heap
+                reclaim()
+                chunks[-1], ends[-1] = chunks[-1][:], array(index_code(len(chunks[-1]) + 1), list(ends[-1]))
+            chunks.append(row[:])
+            ends.append(array("I", [0]))
+        ends[-1].append(len(chunks[-1]))
+        self._count += 1
 
 
 def transpose(rows: "Rows", width: int) -> "list[Row]":
@@ -61,9 +71,13 @@ def transpose(rows: "Rows", width: int) -> "list[Row]":
     for i in range(count):
         for k in rows[i]:
             filled[k] += 1
-    columns = [zeros(index_code(count), size) for size in filled]
+    columns = []
+    for k, size in enumerate(filled):
+        if not k & 7:
+            reclaim()
+        columns.append(zeros(index_code(count), size))
     for i in range(count - 1, -1, -1):
         for k in rows[i]:
             filled[k] -= 1
             columns[k][filled[k]] = i
-    return [column if MICROPYTHON else tuple(column) for column in columns]
+    return list(columns) if MICROPYTHON else [tuple(column) for column in columns]

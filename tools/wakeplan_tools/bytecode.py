@@ -27,10 +27,11 @@ def compile_package(package: str) -> dict[str, bytes]:
 
 
 def _compile(name: str, source: Path, out: Path) -> bytes:
+    # -O3 leaves out line numbers, which would take a twentieth of a small heap.
     try:
         import mpy_cross
 
-        process = mpy_cross.run("-s", name, "-o", str(out), str(source), stderr=subprocess.PIPE, text=True)
+        process = mpy_cross.run("-O3", "-s", name, "-o", str(out), str(source), stderr=subprocess.PIPE, text=True)
     except (ImportError, OSError, SystemExit):
         raise BoardError("mpy-cross does not run here; install it with `pip install mpy-cross`") from None
     complaint = process.communicate()[1]

@@ -43,6 +43,8 @@ def summary(deployment: Deployment, schedule: Document) -> str:
     if stats.get("peak_heap") is not None:
         cap = f" of {stats['heap'] / 1024:.0f} KB" if stats.get("heap") else " (this runtime has no cap)"
         rows.append(("Peak heap", f"{stats['peak_heap'] / 1024:.0f} KB{cap}"))
+    if stats.get("verified"):
+        rows.append(("Verified", "coverage, energy and the bound's certificate, on this machine"))
     return "\n".join([*table(rows), *_timetable(schedule["slots"], unit)])
 
 

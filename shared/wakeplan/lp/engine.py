@@ -1,6 +1,5 @@
 """The primal revised simplex: bounded variables, two phases, Devex pricing, and Bland's rule against cycling."""
 
-from ..runtime import precision
 from .program import INFINITY, Program
 
 TYPE_CHECKING = False
@@ -50,7 +49,7 @@ class Simplex(Program):
         self._since_refresh = 0
 
     def _tolerance(self, values: "Vector") -> float:
-        return max(precision.tolerance, 8 * precision.ulp * float(self.ops.largest(values)[1]))
+        return max(self.precision.tolerance, 8 * self.precision.ulp * float(self.ops.largest(values)[1]))
 
     def _phase_one(self) -> "tuple[Vector, Vector]":
         """Price the sum of infeasibilities, or the true costs if there are none. Returns the bounds that hold.
@@ -70,7 +69,7 @@ class Simplex(Program):
             elif value > upper[j] + allowed:
                 cost[j], lower[j], upper[j] = 1, upper[j], INFINITY
         self.compute_reduced(cost, 1)
-        self._least_gain = max(precision.pivot_tolerance, self._tolerance(self.reduced))
+        self._least_gain = max(self.precision.pivot_tolerance, self._tolerance(self.reduced))
         return ops.vector(lower), ops.vector(upper)
 
     def _conclude(self, confirm: bool) -> "int | None":
@@ -81,7 +80,7 @@ class Simplex(Program):
         if self._feasible:
             return OPTIMAL
         violation = self.ops.violation(self.x, self.lower, self.upper)
-        if violation > max(precision.pivot_tolerance, 16 * self._tolerance(self.x)):
+        if violation > max(self.precision.pivot_tolerance, 16 * self._tolerance(self.x)):
             return INFEASIBLE
         self._noise = self._slack = violation
         return None
@@ -104,7 +103,7 @@ class Simplex(Program):
         edge[entering] = 0
         error = ops.keep(edge, self.basic)
         edge[entering] = 1
-        tiny = precision.pivot_tolerance * max(1, ops.largest(edge)[1] / 100)
+        tiny = self.precision.pivot_tolerance * max(1, ops.largest(edge)[1] / 100)
         if error > tiny / 2 and self._since_refactor > 3:
             self._since_refactor = 0
             yield from self.refactorise()

@@ -4,6 +4,7 @@ Variables 0 to m - 1 are the rows' activities, A x, and the rest are the columns
 nothing to the kernel, so a master with 1500 sensors of which 40 are tight keeps a 40 x 40 matrix.
 """
 
+from ..runtime import reclaim
 from ..tables import zeros
 
 TYPE_CHECKING = False
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..hints import Vector
+    from ..runtime import Precision
     from .matrix import DenseColumns, SparseColumns
 
 
@@ -41,14 +43,14 @@ class Seats:
 class Kernel:
     """Entry (p, q) of the inverse is how fast the basic column in seat p moves with the tight row in seat q."""
 
-    def __init__(self, ops: "Any", matrix: "SparseColumns | DenseColumns") -> None:
+    def __init__(self, ops: "Any", matrix: "SparseColumns | DenseColumns", precision: "Precision") -> None:
         self.ops = ops
         self.matrix = matrix
         self.m = matrix.height
         self.rows = Seats(self.m)
         self.columns = Seats(0)
         self.size = 0
-        self._inverse = ops.Dense()
+        self._inverse = ops.Dense(precision)
         self._make_room()
 
     def resize(self, columns: int) -> None:
@@ -57,6 +59,7 @@ class Kernel:
 
     def _make_room(self) -> None:
         if not self.rows.free:
+            reclaim()
             seats = min(self.size + 8 + self.size // 16, self.m + 2)
             self._inverse.resize(seats, seats)
             self.rows.grow(seats)

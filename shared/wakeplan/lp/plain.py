@@ -3,11 +3,12 @@
 from array import array
 
 from .. import tables
-from ..runtime import precision
+from ..runtime import precision, reclaim
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..hints import Row, Vector
+    from ..runtime import Precision
 
 
 def prefers_dense(rows: int, entries: float, binary: bool) -> bool:
@@ -96,16 +97,22 @@ def raise_norms(norms: "Vector", factor: float, row: "Vector") -> None:
 class Dense:
     """A matrix of separate rows, so that it fits a fragmented heap."""
 
-    def __init__(self) -> None:
+    def __init__(self, storage: "Precision") -> None:
+        self._storage = storage
         self._rows: "list[Vector]" = []
         self._width = 0
 
+    def _zeros(self, size: int) -> "Vector":
+        return tables.zeros(self._storage.float_code, size)
+
     def resize(self, height: int, width: int) -> None:
-        extra = zeros(width - self._width)
+        extra = self._zeros(width - self._width)
         for p, row in enumerate(self._rows):
+            if not p & 7:
+                reclaim()  # the longer rows reuse the space of the shorter
             self._rows[p] = row + extra
         while len(self._rows) < height:
-            self._rows.append(zeros(width))
+            self._rows.append(self._zeros(width))
         self._width = width
 
     def row(self, p: int) -> "Vector":
@@ -115,7 +122,7 @@ class Dense:
         return vector([row[q] for row in self._rows])
 
     def clear_row(self, p: int) -> None:
-        self._rows[p] = zeros(self._width)
+        self._rows[p][:] = self._zeros(self._width)
 
     def clear_column(self, q: int) -> None:
         for row in self._rows:
@@ -140,7 +147,7 @@ class Dense:
 
     def add_outer(self, factor: float, u: "Vector", v: "Vector") -> None:
         # Rounding noise where a zero belongs would make a sparse matrix cost as much as a full one.
-        noise = precision.ulp
+        noise = self._storage.ulp
         places, values = _nonzeros(v, noise)
         for row, scale in zip(self._rows, u):
             if abs(scale) > noise:

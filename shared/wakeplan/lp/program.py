@@ -1,6 +1,7 @@
 """A linear program and a basic solution of it: minimise c x, with bounds on x and on A x."""
 
-from ..runtime import precision
+from .. import runtime
+from ..runtime import Precision, reclaim
 from . import backend
 from .kernel import Kernel
 from .matrix import DenseColumns, SparseColumns
@@ -17,12 +18,23 @@ INFINITY = float("inf")
 class Program:
     """Columns and costs may change between solves; the basis is kept. See `kernel` for how variables are numbered."""
 
-    def __init__(self, lower: "list[float]", upper: "list[float]", entries: float, binary: bool = False) -> None:
-        """Takes the rows' bounds, a typical column's number of entries, and whether all entries will be 1."""
+    def __init__(
+        self,
+        lower: "list[float]",
+        upper: "list[float]",
+        entries: float,
+        binary: bool = False,
+        precision: Precision = runtime.precision,
+    ) -> None:
+        """Takes the rows' bounds, a typical column's number of entries, and whether all entries will be 1.
+
+        A `precision` below the runtime's halves the inverse on plain arrays.
+        """
+        self.precision = precision
         self.ops = ops = backend.load()
         self.m = m = len(lower)
         dense = ops.prefers_dense(m, entries, binary)
-        self.kernel = Kernel(ops, DenseColumns(ops, m, binary) if dense else SparseColumns(ops, m))
+        self.kernel = Kernel(ops, DenseColumns(ops, m, binary) if dense else SparseColumns(ops, m), precision)
         self.lower, self.upper = ops.vector(lower), ops.vector(upper)
         self.x, self.cost, self.reduced = ops.zeros(m), ops.zeros(m), ops.zeros(m)
         # Flags of 0 and 1, as floats so that they mask by multiplying: basic, free to rise, free to fall.
@@ -33,6 +45,7 @@ class Program:
 
     def reserve(self, columns: int) -> None:
         """Make room for so many more columns."""
+        reclaim()
         ops, size = self.ops, len(self.x)
         self.kernel.resize(size + columns - self.m)
         for name in ("lower", "upper", "x", "cost", "reduced", "basic", "rise", "fall"):
@@ -135,7 +148,7 @@ class Program:
             candidates[:] = edge[:m]
             ops.keep(candidates, waiting)
             i, size = ops.largest(candidates)
-            if size > precision.pivot_tolerance / 10:
+            if size > self.precision.pivot_tolerance / 10:
                 kernel.update(j, i, edge, kernel.sensitivity(i))
                 waiting[i] = 0
             else:

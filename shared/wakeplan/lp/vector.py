@@ -1,6 +1,6 @@
 """Vector work on ulab or NumPy, in the subset that both have. `plain` documents each function."""
 
-from ..runtime import MICROPYTHON, precision
+from ..runtime import MICROPYTHON, precision, reclaim
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 np: "Any" = __import__("ulab").numpy if MICROPYTHON else __import__("numpy")
 
 # Rows to a block. An update makes a temporary of one block: small enough for a board's heap, or a laptop's cache.
-_BLOCK = 16 if MICROPYTHON else 128
+_BLOCK = 10 if MICROPYTHON else 128
 
 
 def _float() -> "Any":
@@ -91,9 +91,9 @@ def raise_norms(norms: "Vector", factor: float, row: "Vector") -> None:
 
 
 class Dense:
-    """A matrix in blocks of rows. With `binary`, ulab keeps each entry in one byte."""
+    """A matrix in blocks of rows. With `binary`, ulab keeps each entry in one byte; `storage` is for `plain`."""
 
-    def __init__(self, binary: bool = False) -> None:
+    def __init__(self, storage: object, binary: bool = False) -> None:
         self._type = np.uint8 if binary and MICROPYTHON else _float()
         self._blocks: "list[Vector]" = []
 
@@ -103,6 +103,7 @@ class Dense:
             if b == len(self._blocks):
                 self._blocks.append(np.zeros(shape, dtype=self._type))
             elif self._blocks[b].shape != shape:
+                reclaim()
                 old = self._blocks[b]
                 self._blocks[b] = np.zeros(shape, dtype=self._type)
                 self._blocks[b][: old.shape[0], : old.shape[1]] = old

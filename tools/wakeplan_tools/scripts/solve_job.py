@@ -1,0 +1,86 @@
+"""Runs on MicroPython for `dry-run`: solves network.bin as job.json says, and answers on standard output."""
+
+import gc
+import json
+from binascii import b2a_base64
+
+import wakeplan
+from wakeplan import runtime
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+heap: "Any" = gc
+
+
+class Output:
+    def write(self, data: bytes) -> None:
+        print("DATA", b2a_base64(data).decode().strip())
+
+
+def load() -> wakeplan.Network:
+    from wakeplan.netfile import read
+
+    with open("network.bin", "rb") as stream:
+        return read(stream, ids=False)
+
+
+class Job:
+    def __init__(self) -> None:
+        with open("job.json") as text:
+            options = json.load(text)
+        network = load()
+        runtime.unload("netfile", "wire")
+        self.peak = 0
+        self.solver = wakeplan.Solver(network, options["epsilon"], options["time_limit"], options["method"])
+        self.measuring = 0.0  # seconds, which are no part of the solve
+        self.watch = runtime.Stopwatch()
+        self.steps = 0
+        self.told = 0.0
+
+    def measure(self) -> None:
+        """The live heap, which is what remains after a collection."""
+        watch = runtime.Stopwatch()
+        gc.collect()
+        self.peak = max(self.peak, heap.mem_alloc())
+        self.measuring += watch.seconds()
+
+    def resume(self, interrupted: bool) -> bool:
+        """Some steps of the solve. Returns whether there are more."""
+        solver = self.solver
+        for _ in range(min(1 + self.steps // 2, 32)):
+            phase = solver.phase
+            self.steps += 1
+            if interrupted or not solver.step():
+                self.finish()
+                return False
+            if solver.phase != phase:
+                break
+        self.measure()
+        if self.watch.seconds() > self.told + 0.2:
+            self.told = self.watch.seconds()
+            print("PROGRESS", solver.phase, solver.iterations, solver.lifetime, solver.upper_bound)
+        return True
+
+    def finish(self) -> None:
+        schedule = self.solver.result()
+        schedule.stats["seconds"] = max(0, schedule.stats["seconds"] - self.measuring)
+        self.measure()
+        schedule.stats["peak_heap"] = self.peak
+        from wakeplan.planfile import write
+
+        write(schedule, Output())
+
+
+def main(hosted: bool) -> "Callable[[bool], bool] | None":
+    job = Job()
+    if hosted:  # the WebAssembly runner calls `resume` itself
+        return job.resume
+    try:
+        while job.resume(False):
+            pass
+    except KeyboardInterrupt:
+        job.finish()
+    return None
