@@ -13,16 +13,16 @@ FORMAT = 1
 PLACE_KEYS = ("x", "y", "z", "lat", "lon", "position")
 _GEOMETRY_KEYS = ("range",) + PLACE_KEYS
 _REQUIREMENT_KEYS = ("min_covered", "links", "sink", "radio_range")
-_NETWORK_KEYS = ("sensors", "targets", "time_unit", "format", "name", "energy_unit") + _REQUIREMENT_KEYS
-_SENSOR_KEYS = ("id", "energy", "rate", "sleep_rate", "covers", "range") + PLACE_KEYS
-_TARGET_KEYS = ("id", "need") + PLACE_KEYS
+NETWORK_KEYS = ("sensors", "targets", "time_unit", "format", "name", "energy_unit") + _REQUIREMENT_KEYS
+SENSOR_KEYS = ("id", "energy", "rate", "sleep_rate", "covers", "range") + PLACE_KEYS
+TARGET_KEYS = ("id", "need") + PLACE_KEYS
 
 
 def parse(value: object, strict: bool = True) -> Network:
     """With `strict` off, a network that no schedule can serve is let through, for the caller to mend."""
     document = _header(value)
-    sensor_ids = _ids(document, "sensor", _SENSOR_KEYS)
-    target_ids = _ids(document, "target", _TARGET_KEYS)
+    sensor_ids = _ids(document, "sensor", SENSOR_KEYS)
+    target_ids = _ids(document, "target", TARGET_KEYS)
     network = Network(sensor_ids, target_ids, document.get("time_unit", "h"))
     _add_batteries(network, document["sensors"])
     _add_coverage(network, document)
@@ -50,7 +50,7 @@ def check_coverable(network: Network) -> None:
 def _header(value: object) -> "Document":
     if isinstance(value, dict) and value.get("format", FORMAT) != FORMAT:
         raise InputError("network format %s is unknown; upgrade wakeplan" % fields.show(value["format"]))
-    document = fields.record(value, "the network", _NETWORK_KEYS)
+    document = fields.record(value, "the network", NETWORK_KEYS)
     for key in ("time_unit", "name", "energy_unit"):
         if not isinstance(document.get(key, ""), str):
             raise InputError("%s is %s; write it as text, in quotes" % (key, fields.show(document[key])))
