@@ -1,7 +1,7 @@
 """Work out who covers what, and deal with the targets that nobody covers."""
 
 import math
-from typing import TYPE_CHECKING
+import random
 
 from wakeplan import InputError, Network
 from wakeplan.document import check_coverable, parse
@@ -12,11 +12,8 @@ from wakeplan_host.deployment import Deployment, Document
 from wakeplan_host.readers import limits
 from wakeplan_host.readers.options import Options
 
-if TYPE_CHECKING:
-    from wakeplan.geometry import Point
-
 _LISTED = 20
-_SAMPLE = 200
+_SAMPLE = 1000
 
 
 def resolve(document: Document, options: Options) -> Deployment:
@@ -76,30 +73,22 @@ def _describe(document: Document, network: Network, unseen: list[int]) -> str:
 def _check_density(document: Document) -> None:
     """A range in the wrong unit joins everything to everything, and no index makes that quick."""
     sensors, targets = document["sensors"], document["targets"]
-    radio = document.get("radio_range")
-    many_covers = len(sensors) * len(targets) > limits.PAIRS
-    if not many_covers and (radio is None or len(sensors) ** 2 <= limits.PAIRS):
-        return
-    field = Field(document)
-    if many_covers:
-        ranges = [field.straight(sensor.get("range", 0)) for sensor in sensors]
-        pairs = _estimate_pairs(field.points["sensor"], ranges, field.points["target"])
-        limits.check(
-            pairs, limits.PAIRS, "pairs of a sensor and a target in range", "check the range, or use fewer targets"
-        )
-    if radio is not None:
-        ranges = [field.straight(number(radio, "the network", "radio_range"))] * len(sensors)
-        pairs = _estimate_pairs(field.points["sensor"], ranges, field.points["sensor"])
-        limits.check(pairs, limits.PAIRS, "radio links", "check the radio range")
+    if len(sensors) * len(targets) > limits.PAIRS:
+        pairs = _estimate_pairs(sensors, targets, None)
+        limits.check(pairs, limits.PAIRS, "sensor-target pairs in range", "check the range, or use fewer targets")
+    if "radio_range" in document and len(sensors) ** 2 > limits.PAIRS:
+        pairs = _estimate_pairs(sensors, sensors, number(document["radio_range"], "the network", "radio_range"))
+        limits.check(pairs, limits.PAIRS, "pairs of sensors in radio range", "check the radio range")
 
 
-def _estimate_pairs(centres: "list[Point | None]", radii: list[float], others: "list[Point | None]") -> float:
-    import numpy as np
-
-    x, y, z = np.array([point for point in others if point], dtype=float).reshape(-1, 3).T.copy()
-    stride = max(1, len(centres) // _SAMPLE)
-    return stride * sum(
-        int(np.count_nonzero((x - centre[0]) ** 2 + (y - centre[1]) ** 2 + (z - centre[2]) ** 2 <= radius**2))
-        for centre, radius in zip(centres[::stride], radii[::stride], strict=True)
-        if centre
-    )
+def _estimate_pairs(sensors: list[Document], others: list[Document], radius: float | None) -> float:
+    """From a seeded sample of each. Without `radius`, each sensor's own range counts."""
+    chance = random.Random(0)
+    sample = {"sensors": chance.choices(sensors, k=_SAMPLE), "targets": chance.choices(others, k=_SAMPLE)}
+    field = Field(sample)
+    spots = list(filter(None, field.points["target"]))
+    hits = 0
+    for sensor, centre in zip(sample["sensors"], field.points["sensor"], strict=True):
+        reach = field.straight(sensor.get("range", 0) if radius is None else radius)
+        hits += sum(math.dist(centre, spot) <= reach for spot in spots) if centre else 0
+    return hits / _SAMPLE**2 * len(sensors) * len(others)

@@ -40,7 +40,9 @@ def parse_json(text: str) -> Any:
 
 
 def is_json(text: str, path: Path) -> bool:
-    return path.suffix.lower() in (".json", ".geojson") or bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\]])', text))
+    return path.suffix.lower() in (".json", ".geojson") or bool(
+        re.match(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*[\[{"\]])', text)
+    )
 
 
 def _detect(text: str, path: Path, named_columns: bool) -> str:

@@ -75,9 +75,11 @@ def find(sheet: Sheet, naming: Naming) -> Header | None:
 
 def missing(sheets: Sequence[Sheet], naming: Naming) -> InputError:
     """The message for a table in which `find` found nothing."""
+    if fault := next((sheet.fault for sheet in sheets if sheet.fault and not sheet.rows), None):
+        return InputError(fault)
     rows = [row for sheet in sheets for row in sheet.rows[:5]]
     if not rows:
-        return InputError("has no rows that can be read; check its quotes, or export it again")
+        return InputError("has no rows; export it again")
     row = max(rows, key=lambda row: sum(numerals.parse(cell) is not None or _is_name(cell) for cell in row.cells))
     row = next(other for other in rows if len(other.cells) == len(row.cells))
     start = f"row {row.number} ({listing([str(cell)[:30] for cell in row.cells])})"
@@ -153,7 +155,7 @@ def _with_units_row(header: Header, rows: list[Row]) -> Header:
 
 def _best(header: Header, field: str, naming: Naming) -> Column | None:
     def rank(at: int) -> tuple[int, int]:
-        heading = header.meanings[at]  # "Battery (mAh)" beats "Battery", which beats "Battery (V)"
+        heading = header.meanings[at]  # "Battery (mAh)" beats "Battery", which beats "Battery (%)"
         return heading.rank, 0 if units.fits(units.find(heading.unit), field) else 2 if heading.unit else 1
 
     found = [at for at, heading in enumerate(header.meanings) if heading.field == field]

@@ -38,6 +38,7 @@ _PATTERNS = {
 _MEANINGS = {
     field: re.compile(f"(?:{_THINGS.replace(' ', '|')})?(?:{pattern})") for field, pattern in _PATTERNS.items()
 }
+_NAMED_BY_UNIT = {"": ("charge", "energy"), "active": ("current", "power"), "awake": ("current", "power")}
 _TELLING = re.compile(r"batt|energy|capacit|range|radius|current|sleep|idle|consum|^alt|elevation|height|^depth")
 
 
@@ -57,6 +58,11 @@ def read(text: str) -> Heading:
     key = re.sub(r"[\W_]", "", name)
     if key in _IDS:
         return Heading("id", rank=_IDS.index(key))
+    kind = found.kind if (found := units.find(unit)) else ""
+    if kind == "voltage":
+        return Heading(None, unit)  # "Battery (V)" is a reading, not a capacity
+    if kind in _NAMED_BY_UNIT.get(key, ()):
+        return Heading("rate" if key else "energy", unit)
     for field, pattern in _MEANINGS.items():
         if pattern.fullmatch(key):
             return Heading(field, unit)

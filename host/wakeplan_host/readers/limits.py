@@ -4,7 +4,7 @@ from wakeplan import InputError
 
 FILE_BYTES = 256 << 20  # a workbook is measured unpacked
 ENTRIES = 1_000_000  # sensors, and targets
-ROWS = 2_000_000
+ROWS = 1_048_576  # as in a spreadsheet
 COLUMNS = 2_000
 PAIRS = 30_000_000  # of a sensor and a target that it covers, or of two linked sensors
 NESTING = 64

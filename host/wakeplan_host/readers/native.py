@@ -3,7 +3,8 @@
 from typing import Any
 
 from wakeplan import InputError, fields
-from wakeplan.document import FORMAT
+from wakeplan.document import FORMAT, NETWORK_KEYS, SENSOR_KEYS, TARGET_KEYS
+from wakeplan.geometry import place
 from wakeplan_host.deployment import Document
 from wakeplan_host.readers import limits, units
 from wakeplan_host.readers.draft import Draft, Entry
@@ -21,7 +22,7 @@ def read(value: Any, options: Options) -> Draft:
         raise InputError(f"network format {fields.show(value['format'])} is unknown; upgrade wakeplan")
     if "slots" in value and "sensors" not in value:
         raise InputError("is a schedule, not a network; name the network's file first")
-    known = _units(value, options)
+    known = _units(fields.record(value, "the network", NETWORK_KEYS), options)
     sensors, targets = (_entries(value, kind, known) for kind in ("sensor", "target"))
     return Draft(
         NAME, sensors, targets, {key: item for key, item in value.items() if key not in ("sensors", "targets")}
@@ -43,10 +44,11 @@ def _entries(document: Document, kind: str, known: dict[str, Unit]) -> list[Entr
     limits.check(len(listed), limits.ENTRIES, kind + "s")
     entries = []
     for count, item in enumerate(listed, 1):
-        if not isinstance(item, dict) or "id" not in item:
-            raise InputError(f'{kind} number {count} has no id; write it as an object with an "id"')
-        fields.identifier(item["id"], f"{kind} number {count}")
-        entry = Entry(f"{kind} {fields.show(item['id'])}", dict(item))
+        named = isinstance(item, dict) and "id" in item
+        where = f"{kind} {fields.show(item['id'])}" if named else f"{kind} number {count}"
+        entry = Entry(where, dict(fields.record(item, where, SENSOR_KEYS if kind == "sensor" else TARGET_KEYS)))
+        if not named:
+            raise InputError(f'{where} has no id; give it an "id"')
         _spread_position(entry)
         for key in (*_PLACE, "range", "energy", "rate", "sleep_rate"):
             if key in entry.fields:
@@ -59,7 +61,5 @@ def _entries(document: Document, kind: str, known: dict[str, Unit]) -> list[Entr
 def _spread_position(entry: Entry) -> None:
     """Write `position` as x, y and z, which leaves one form for the options to deal with."""
     if "position" in entry.fields:
-        from wakeplan.geometry import place
-
         place(entry.fields, entry.where)
         entry.fields.update(zip("xyz", entry.fields.pop("position"), strict=False))

@@ -8,6 +8,7 @@ from wakeplan import InputError
 from wakeplan.fields import LARGEST
 from wakeplan_host.readers.units import plain
 
+_SIMPLE = re.compile(r"-?\d{1,15}(\.(?:\d{1,2}|\d{4,30}))?", re.ASCII)
 _PARTS = re.compile(r"([-+]?)((?:\d|[.,]\d)(?:[\d.,]|[ '](?=\d))*)([eE][-+]?\d+)? ?([^\d+-]*)", re.ASCII)
 _FORMS = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?") for mark, other in (".,", ",.")
@@ -31,6 +32,8 @@ class Numeral(NamedTuple):
 def parse(cell: str | float) -> Numeral | None:
     if not isinstance(cell, str):
         return Numeral(dict.fromkeys(".,", plain(cell))) if abs(cell) <= LARGEST else None
+    if simple := _SIMPLE.fullmatch(cell):  # nearly every cell, so worth a short cut
+        return Numeral({".": plain(float(cell))} if simple[1] else dict.fromkeys(".,", int(cell)))
     parts = _PARTS.fullmatch(_tidy(cell)) if len(cell) < 100 else None
     if not parts:
         return None

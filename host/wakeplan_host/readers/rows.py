@@ -19,7 +19,7 @@ _WORD = {
     SPACES: re.compile(r"\"([^\"]*)\"|(\S+(?: [(\[][^\s)\]]*[)\]])?)"),  # "Battery (mAh)" is one cell
 }
 # Code fences and the rules of a Markdown or plain-text table.
-_DECORATION = re.compile(r"\s*(```\w*|[-=+|: \t]*[-=]{3}[-=+|: \t]*)")
+_DECORATION = re.compile(r"\s*```\w*|(?=.*[-=]{3})[-=+|: \t]*")
 
 
 class Row(NamedTuple):
@@ -35,6 +35,7 @@ class Sheet(NamedTuple):
     separator: str = ""  # none in a workbook
     name: str = ""
     row_word: str = "row"
+    fault: str = ""  # why a preview ends early
 
 
 def previews(text: str) -> list[Sheet]:
@@ -44,12 +45,13 @@ def previews(text: str) -> list[Sheet]:
     sheets = []
     for separator in [stated[1]] if stated else [*(mark for mark in "\t;,|" if mark in head), ALIGNED, SPACES]:
         rows: list[Row] = []
+        fault = ""
         try:
             for row in islice(_rows(head, separator), limits.ROWS_ABOVE_HEADER + 3):
                 rows.append(row)
-        except InputError:
-            pass  # under the right separator, `split` will meet the same fault and report it
-        sheets.append(Sheet(rows, separator))
+        except InputError as error:  # it may come of a wrong separator; under the right one `split` meets it again
+            fault = str(error)
+        sheets.append(Sheet(rows, separator, fault=fault))
     return sheets
 
 
@@ -70,7 +72,8 @@ def as_id(cell: Cell) -> str:
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
     lines = (
-        "\n" if _DECORATION.fullmatch(line[:200].rstrip()) else line for line in io.StringIO(text.replace("\0", ""))
+        "\n" if len(line) < 400 and _DECORATION.fullmatch(line.rstrip()) else line
+        for line in io.StringIO(text.replace("\0", ""))
     )
     for number, cells in _words(lines, separator) if separator in _WORD else _fields(lines, separator):
         if any(cells[limits.COLUMNS :]):  # spreadsheets export empty columns by the thousand

@@ -69,6 +69,9 @@ class TableReader:
         body = [row for row in sheet.rows[found.body :] if row.cells != found.titles]
         if sheet.separator:
             body = [row for row in body if not self._is_comment(row)]
+            marked = [row for row in body if str(row.cells[0]).startswith("#")]
+            if 0 < len(marked) < len(body):
+                self._options.warn(f"row {marked[0].number} starts with # but was read; a comment has a space after it")
         while body and _SUMMARY.fullmatch(str(next(cell for cell in body[-1].cells if cell != ""))):
             self._options.warn(f"row {body.pop().number} is a total or an average, and was left out")
         if self.naming.in_order and found.body:
@@ -164,7 +167,10 @@ class TableReader:
 
 
 def _separates(sheet: Sheet, found: Header) -> bool:
-    """Between spaces, only rows as wide as the header show that the cells were told apart rightly."""
-    if sheet.separator not in (rows.ALIGNED, rows.SPACES):
-        return True
-    return all(len(row.cells) == len(found.titles) for row in sheet.rows[found.body : found.body + 2])
+    """Where spaces or runs of tabs line the columns up, only rows as wide as the header show a right split."""
+    body = sheet.rows[found.body :]
+    if sheet.separator in (rows.ALIGNED, rows.SPACES):
+        return all(len(row.cells) == len(found.titles) for row in body[:2])
+    if sheet.separator == "\t" and "" in found.titles[1:-1]:
+        return all(len(row.cells) >= len(found.titles) for row in body)
+    return True

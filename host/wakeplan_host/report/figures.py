@@ -29,7 +29,7 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,
 }
 _NO_DATE: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_MOST_NAMES = 48
+_MOST_NAMES = 60
 
 
 def draw_figures(facts: Facts, format: str) -> bytes:
@@ -49,7 +49,7 @@ def draw_figures(facts: Facts, format: str) -> bytes:
         _bounds(bounds, facts)
         if facts.gaps:
             gaps = right.add_subplot(grid[1, 0])
-            _gantt(gaps, facts, [(facts.targets[k], spans, "gap") for k, spans in facts.gaps.items()], _MOST_NAMES // 3)
+            _gantt(gaps, facts, [(facts.targets[k], spans, "gap") for k, spans in facts.gaps.items()], _MOST_NAMES // 4)
             gaps.set_title("(e) Targets left uncovered")
         figure.suptitle("     ".join(f"{name}: {value}" for name, value, _ in words.headline(facts)), size=11)
         stream = io.BytesIO()
@@ -81,7 +81,7 @@ def _gantt(axes: Axes, facts: Facts, rows: list[tuple[str, list[Span], str]], mo
 
 def _timetable(axes: Axes, facts: Facts) -> None:
     rows = [(facts.sensors[i], facts.spans[i], "limit" if i in facts.duals else "awake") for i in facts.by_first_duty()]
-    _gantt(axes, facts, rows, _MOST_NAMES)
+    _gantt(axes, facts, rows, _MOST_NAMES * 2 // 3 if facts.gaps else _MOST_NAMES)
     axes.set_title("(c) Timetable")
     _legend_below(axes, 2)
 
@@ -96,6 +96,8 @@ def _energy(axes: Axes, facts: Facts) -> None:
     _bars(axes, left, len(facts.sensors), "left", "left")
     _bars(axes, slept, len(facts.sensors), "rule", "lost in sleep")
     axes.set(xlim=(0, 1), xticks=(0, 0.5, 1), xlabel="at the end", title="(d) Energy left")
+    if not axes.collections:
+        axes.text(0.5, 0.5, "every battery\nis spent", ha="center", color=COLOUR["faint"], transform=axes.transAxes)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.tick_params(left=False, labelleft=False)
     if facts.deployment.network.sleep:
@@ -123,4 +125,4 @@ def _bounds(axes: Axes, facts: Facts) -> None:
     axes.set(xlabel=counted, ylabel=f"time ({unit})")
     axes.set_ylim(0, 1.1 * max(max(row[1:]) for row in history) / size or 1)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), borderaxespad=0, ncols=2)

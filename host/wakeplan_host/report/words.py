@@ -34,7 +34,7 @@ def headline(facts: Facts) -> list[tuple[str, str, str]]:
             else "at most"
         )
         gap = max(0, 1 - facts.lifetime / facts.bound) if facts.bound else 0
-        figures += [("No schedule outlasts", *_time(facts, facts.bound)), ("Gap to the best", f"{gap:.2%}", remark)]
+        figures += [("No schedule outlasts", *_time(facts, facts.bound)), ("Gap to the bound", f"{gap:.2%}", remark)]
     if always_on := bottleneck.always_on_lifetime(facts.deployment):
         remark = f"every sensor left on: {_brief(facts, always_on)}"
         figures.append(("Gain from sleeping", f"{facts.lifetime / always_on:.2f} times", remark))
@@ -93,9 +93,10 @@ def advice(facts: Facts) -> list[str]:
         return []
     best = _by_worth(facts)
     others = len(facts.sensors) - len(best)
+    extent = "about" if facts.deployment.network.sleep else "at most"  # sleep makes the bound depart from the plain sum
     lines = [
         f"The batteries worth enlarging are those of {names([facts.sensors[i] for i in best])}."
-        f" Each further hour awake for {facts.sensors[best[0]]} adds at most"
+        f" Each further hour awake for {facts.sensors[best[0]]} adds {extent}"
         f" {facts.duals[best[0]]:.3g} h to the upper bound (its dual), until something else becomes the limit."
     ]
     if others:

@@ -87,7 +87,8 @@ class FieldMap {
     this.drawCoverLines();
     if (plan.links) this.drawLinks();
     this.drawSensors(sensors.filter((sensor) => !state.awake.has(sensor)), sizeFor(sensors));
-    this.drawSensors(sensors.filter((sensor) => state.awake.has(sensor)), sizeFor(sensors) + 1.5);
+    const awake = sensors.filter((sensor) => state.awake.has(sensor));
+    this.drawSensors(awake, sizeFor(awake) + 1.5);
     this.drawTargets(targets, sizeFor(targets));
     if (plan.sink) this.drawSink();
     this.drawNames(sensors, targets);

@@ -1,0 +1,46 @@
+"""Read a network from given file contents, through the same options as the command line."""
+
+import contextlib
+import io
+import os
+import shlex
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import click
+import pytest
+
+from wakeplan import InputError
+from wakeplan_tools.network_input import takes_network
+
+
+def read(content, options="", **other_files):
+    """`content` is saved as the file `network`, and each keyword as a file of that name."""
+    found = []
+    command = click.command()(takes_network(lambda deployment: found.append(deployment)))
+    notes, before = io.StringIO(), Path.cwd()
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(notes):
+        os.chdir(folder)
+        try:
+            for name, data in {"network": content, **other_files}.items():
+                Path(name).write_bytes(data.encode() if isinstance(data, str) else data)
+            command.main(["network", *shlex.split(options)], standalone_mode=False)
+        finally:
+            os.chdir(before)
+    (deployment,) = found
+    document = deployment.document
+    return SimpleNamespace(
+        deployment=deployment,
+        network=deployment.network,
+        document=document,
+        sensors=document["sensors"],
+        targets=document["targets"],
+        notes=notes.getvalue(),
+    )
+
+
+def refusal(content, options="", **other_files):
+    with pytest.raises((InputError, click.UsageError)) as caught:
+        read(content, options, **other_files)
+    return str(caught.value)
