@@ -65,6 +65,8 @@ SAVED = {
     "units row": table(rows=[["id", "x", "y", "Battery"], ["", "m", "m", "[mAh]"], *ROWS[1:]]),
     "units in cells": table(rows=[["id", "x", "y", "battery"], [*ROWS[1][:3], "2400 mAh"], [*ROWS[2][:3], "1.2Ah"]]),
     "total": CLEAN + "Total,1202,0.75,3600\n",
+    "total with its label last": table(rows=[row[::-1] for row in [*ROWS, ["Sum", "1202", "0.75", "3600"]]]),
+    "guarded zeros": CLEAN.replace("007", '="007"'),
     "two exports joined": table(rows=[*ROWS[:2], ROWS[0], ROWS[2]]),
     "typography": CLEAN.replace("-2.25", "\u22122.25").replace("2400", "\uff12\uff14\uff10\uff10"),
     "exponents": CLEAN.replace("2400", "2.4E+03"),
@@ -188,6 +190,7 @@ def test_a_broken_table_is_refused_with_its_row(text, message):
     ("text", "note"),
     [
         ("x,y,Akku (mAh)\n1,2,3\n", "column 'Akku (mAh)' was not used"),
+        ("x,y,unit\n1,2,ft\n", "column 'unit' was not used"),
         ("lat,lon,altitude\n1,2,3\n", "column 'altitude' was not used"),
         ("x,y,energy\n1,2,3\n1,2,n/a\n", "--energy fills in for 1 of 2 sensors, from row 3 on"),
         ("x;y\n1,5;2.000\n", "'2.000', read as 2000"),

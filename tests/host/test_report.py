@@ -34,7 +34,7 @@ def test_the_sample_plans_are_valid(make):
 def test_the_weakest_target_and_its_batteries_are_named():
     facts = planned(("a", 10, "p"), ("b", 5, "pq"), ("c", 30, "q"))
     assert words.limits(facts) == [
-        "Target p limits the lifetime: it runs down the 2 sensors within its reach.",
+        "Target p limits the lifetime: it can draw only on the 2 sensors within its reach.",
         "The next sensor belongs where it covers p.",
         "The next weakest, q, allows at most 35 h.",
     ]
@@ -49,6 +49,13 @@ def test_the_weakest_target_and_its_batteries_are_named():
 def test_a_tie_is_not_sold_as_a_gain():
     text = " ".join(words.limits(planned(("a", 10, "p"), ("b", 10, "q"))))
     assert re.search("Just as weak: [pq]. The lifetime rises only once each", text)
+
+
+def test_a_wide_gap_comes_before_the_advice():
+    deployment, schedule = paper_plan()
+    facts = Facts(deployment, {**schedule, "slots": schedule["slots"][:1], "lifetime": 100, "status": "time_limit"})
+    assert words.limits(facts)[0].startswith("The gap is wide")
+    assert words.headline(facts)[2] == ("Gap to the bound", "60.00%", "not certified: the time limit came first")
 
 
 def test_the_papers_duals_rank_its_batteries():

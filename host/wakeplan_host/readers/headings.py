@@ -39,7 +39,9 @@ _MEANINGS = {
     field: re.compile(f"(?:{_THINGS.replace(' ', '|')})?(?:{pattern})") for field, pattern in _PATTERNS.items()
 }
 _NAMED_BY_UNIT = {"": ("charge", "energy"), "active": ("current", "power"), "awake": ("current", "power")}
-_TELLING = re.compile(r"batt|energy|capacit|range|radius|current|sleep|idle|consum|^alt|elevation|height|^depth")
+_TELLING = re.compile(
+    r"batt|energy|capacit|range|radius|current|sleep|idle|consum|^alt|elevation|height|^depth|(\b|_)units?$"
+)
 
 
 class Heading(NamedTuple):

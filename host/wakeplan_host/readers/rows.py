@@ -66,7 +66,9 @@ def tidy(cell: str) -> str:
 
 
 def as_id(cell: Cell) -> str:
-    """A spreadsheet stores the id 7 as the number 7.0."""
+    """A spreadsheet stores the id 7 as the number 7.0, and some exports write ="007" to keep the zeros."""
+    if isinstance(cell, str) and (guarded := re.fullmatch(r'="([^"]+)"', cell)):
+        return guarded[1]
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 

@@ -72,7 +72,7 @@ class TableReader:
             marked = [row for row in body if str(row.cells[0]).startswith("#")]
             if 0 < len(marked) < len(body):
                 self._options.warn(f"row {marked[0].number} starts with # but was read; a comment has a space after it")
-        while body and _SUMMARY.fullmatch(str(next(cell for cell in body[-1].cells if cell != ""))):
+        while body and _is_summary(body[-1], found):
             self._options.warn(f"row {body.pop().number} is a total or an average, and was left out")
         if self.naming.in_order and found.body:
             self._options.warn(
@@ -164,6 +164,12 @@ class TableReader:
             )
         targets = [entry.as_target() for entry in self._unique(groups["target"])]
         return Draft(format, self._unique(groups["sensor"]), targets, sink=next(iter(groups["sink"]), None))
+
+
+def _is_summary(row: Row, found: Header) -> bool:
+    """A row of totals has its label first, or where an id belongs."""
+    labels = [row.get(at) for at, heading in enumerate(found.meanings) if heading.field == "id"]
+    return any(_SUMMARY.fullmatch(str(cell)) for cell in [next(cell for cell in row.cells if cell != ""), *labels])
 
 
 def _separates(sheet: Sheet, found: Header) -> bool:

@@ -1,6 +1,7 @@
 """The map at the first slot, or the diagram that stands in for it, drawn with Matplotlib."""
 
 from collections.abc import Iterable
+from textwrap import wrap
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -33,7 +34,7 @@ def draw_map(axes: Axes, facts: Facts) -> None:
         loc="upper center", bbox_to_anchor=(0.5, -0.11 * layout.is_map), ncols=4, columnspacing=1, handletextpad=0.3
     )
     if layout.is_map and layout.caption:
-        axes.set_xlabel(f"{axes.get_xlabel()}. {layout.caption.replace('; ', ';' + chr(10))}", size=8)
+        axes.set_xlabel("\n".join([axes.get_xlabel(), *wrap(layout.caption, 100)]), size=7.5)
 
 
 def _reach(axes: Axes, facts: Facts, layout: Layout, awake: list[int]) -> None:

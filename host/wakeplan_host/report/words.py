@@ -81,9 +81,7 @@ def limits(facts: Facts) -> list[str]:
         return ["This schedule carries no certificate, so there are no duals to show what limits it."]
     lines = _relay_limit(facts) or _target_limit(facts)
     if facts.lifetime < 0.95 * facts.bound:
-        lines.append(
-            "The gap is still wide, so this is what limits the bound; the schedule may be held back elsewhere."
-        )
+        return ["The gap is wide, so what follows is true of the upper bound; the schedule may end sooner.", *lines]
     return lines
 
 
@@ -93,9 +91,10 @@ def advice(facts: Facts) -> list[str]:
         return []
     best = _by_worth(facts)
     others = len(facts.sensors) - len(best)
+    which = "battery worth enlarging is that" if len(best) == 1 else "batteries worth enlarging are those"
     extent = "about" if facts.deployment.network.sleep else "at most"  # sleep makes the bound depart from the plain sum
     lines = [
-        f"The batteries worth enlarging are those of {names([facts.sensors[i] for i in best])}."
+        f"The {which} of {names([facts.sensors[i] for i in best])}."
         f" Each further hour awake for {facts.sensors[best[0]]} adds {extent}"
         f" {facts.duals[best[0]]:.3g} h to the upper bound (its dual), until something else becomes the limit."
     ]
@@ -148,7 +147,7 @@ def _target_limit(facts: Facts) -> list[str]:
     limiting = set(facts.limiting)
     if len(limiting) == 1:
         watchers = _count(len(facts.rules.watchers[facts.limiting[0]]), "sensor")
-        cause = f"Target {listed} limits the lifetime: it runs down the {watchers} within its reach."
+        cause = f"Target {listed} limits the lifetime: it can draw only on the {watchers} within its reach."
     elif limiting <= tied:
         cause = f"Targets {listed} limit the lifetime: they have the least battery within reach."
     else:
