@@ -63,6 +63,7 @@ SAVED = {
     + table(" | ", [["", *row, ""] for row in ROWS[1:]])
     + "```",
     "units row": table(rows=[["id", "x", "y", "Battery"], ["", "m", "m", "[mAh]"], *ROWS[1:]]),
+    "units row of dashes": table(rows=[ROWS[0], ["", "-", "-", "-"], *ROWS[1:]]),
     "units in cells": table(rows=[["id", "x", "y", "battery"], [*ROWS[1][:3], "2400 mAh"], [*ROWS[2][:3], "1.2Ah"]]),
     "total": CLEAN + "Total,1202,0.75,3600\n",
     "total with its label last": table(rows=[row[::-1] for row in [*ROWS, ["Sum", "1202", "0.75", "3600"]]]),
