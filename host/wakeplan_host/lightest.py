@@ -30,6 +30,7 @@ class CoverProgram:
         if self._partial:
             met = [self.program.add_column(0, 1, integer=True) for _ in rules.watchers]
             self.program.add_row(rules.quota, INFINITY, dict.fromkeys(met, 1))
+        self._columns = rules.sensors + self._partial * len(rules.watchers)
         for k, row in enumerate(rules.watchers):
             self._require(row, rules.need[k], k)
 
@@ -39,10 +40,20 @@ class CoverProgram:
             entries[self.rules.sensors + target] = -count
         self.program.add_row(0 if self._partial else count, INFINITY, entries)
 
-    def lightest(self, weights: Sequence[float], seconds: float = INFINITY, free: set[int] | None = None) -> Lightest:
-        """Connectivity enters lazily: each answer that is cut off from the sink adds the separators it ignored."""
+    def lightest(
+        self,
+        weights: Sequence[float],
+        seconds: float = INFINITY,
+        free: set[int] | None = None,
+        extra: Sequence[float] = (),
+    ) -> Lightest:
+        """`free` sensors cost nothing to wake, and `extra` prices the columns that the caller added.
+
+        Connectivity enters lazily: each answer that is cut off from the sink adds the separators it ignored.
+        """
         deadline = time.monotonic() + seconds
         self.program.set_costs(weight * SCALE for weight in weights)
+        self.program.set_costs((cost * SCALE for cost in extra), self._columns)
         if free is None:
             free = {i for i, weight in enumerate(weights) if weight == 0}
         while True:

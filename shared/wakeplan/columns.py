@@ -2,7 +2,6 @@
 
 from . import local
 from .dice import Dice
-from .local import T
 from .master import Master
 
 TYPE_CHECKING = False
@@ -10,6 +9,10 @@ if TYPE_CHECKING:
     from .hints import Row, Steps
     from .part import Part
 
+_MOVES = 12  # in one walk of the local search
+_WALKS = 4  # in one attempt
+_ATTEMPTS = 6  # before exact pricing; the first three on smoothed weights
+_COLUMNS = 8  # added in one iteration, at most
 _NODES_PER_WALK = 128  # local search goes on beside exact pricing, since it finds what there is to find sooner
 _LONG_SEARCH = 4096  # nodes after which a weaker proof is taken first, in case time runs out
 
@@ -48,10 +51,9 @@ class Generation:
 
     def _price(self, weights: "list[int]") -> "Steps[list[Row]]":
         """Covers worth adding; none if the weights are proof enough."""
-        a = T["alpha"]
-        self.centre = [int(a * old + (1 - a) * y) for y, old in zip(weights, self.centre)]
+        self.centre = [(7 * old + 3 * y) // 10 for y, old in zip(weights, self.centre)]
         needed = self._needed(weights, self.master.ticks)
-        for attempt in range(T["tries"]):
+        for attempt in range(_ATTEMPTS):
             found = yield from self._walks(self._costs(weights, max(0, 1 - attempt / 3)), weights, needed)
             if found:
                 return found
@@ -71,7 +73,7 @@ class Generation:
 
         Most tight batteries have a dual of 0 in a degenerate master, and a cover that takes one gains nothing.
         """
-        toll = self.master.one / self.cover_size * T["use"] * smoothing
+        toll = self.master.one / self.cover_size / 2 * smoothing
         return [
             1 + int(smoothing * old + (1 - smoothing) * y + toll * used**4)
             for y, old, used in zip(weights, self.centre, self.master.usage())
@@ -80,11 +82,9 @@ class Generation:
     def _walks(self, cost: "list[int]", weights: "list[int]", limit: int) -> "Steps[list[Row]]":
         starts = self.master.basic_covers() or [()]
         seen = []
-        for _ in range(T["walks"]):
-            seen += yield from local.walk(
-                self.pricer, starts[self.dice.below(len(starts))], cost, T["moves"], self.dice
-            )
-        return local.lightest_of(seen, weights, limit, T["take"])
+        for _ in range(_WALKS):
+            seen += yield from local.walk(self.pricer, starts[self.dice.below(len(starts))], cost, _MOVES, self.dice)
+        return local.lightest_of(seen, weights, limit, _COLUMNS)
 
     def _search(self, weights: "list[int]", needed: int) -> "Steps[list[Row]]":
         """Exact pricing that stops at the first cover lighter than `needed`. Finding none is the proof."""

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
 
     from .hints import Row, Rows, Steps
     from .part import Part
-    from .peel import Peeler
     from .pricing import Pricer
 
 
@@ -47,10 +46,11 @@ class Covering:
 
     # The rest is imported when it is first needed, so that a board holds only the code that its network takes.
 
-    def peeler(self, capacity: "Row", afresh: bool) -> "Peeler":
-        from .peel import Peeler
+    def first_schedule(self, part: "Part") -> "Steps[None]":
+        """Give the part a schedule without any matrix."""
+        from .peel import run
 
-        return Peeler(self, capacity, afresh)
+        return run(part)
 
     def pricer(self, capacity: "Row") -> "Pricer":
         from .pricing import Pricer

@@ -9,6 +9,9 @@ Row: TypeAlias = Sequence[int]
 Ints: TypeAlias = MutableSequence[int]
 Floats: TypeAlias = MutableSequence[float]
 
+# A solution of the master before it is rounded: ticks, and the cover for each.
+Draft: TypeAlias = tuple[list[int], list[Row]]
+
 # An `array`, or an ndarray of ulab or NumPy, as the backend in use makes them.
 Vector: TypeAlias = Any
 

@@ -39,6 +39,7 @@ class Ledger:
         most = math.ldexp(1, self.exponent + bits)
         for i, life in enumerate(network.life):
             self.capacity[i] = self.ceiling if life >= most else int(math.ldexp(life, -self.exponent))
+        self.empty = new_row([i for i, ticks in enumerate(self.capacity) if not ticks], len(self.capacity))
         self.proven = (self.bound_from(proof), proof)
         self.first_bound = self.bound
         self.slots = Slots(len(network.life))
@@ -62,21 +63,27 @@ class Ledger:
     def closed(self) -> bool:
         return self.slots.total() >= self.goal()
 
+    def life_at_most(self, sensor: int) -> int:
+        """A sensor's true life in ticks, rounded up."""
+        ticks = math.ceil(math.ldexp(self.network.life[sensor], -self.exponent))
+        if ticks and not self.network.exact:
+            ticks += ticks // int(1 / (LIFE_ERROR * precision.ulp)) + 1
+        return ticks
+
     def bound_from(self, proof: Certificate) -> int:
         """Farley's bound, the sum of y_i * b_i over z, in ticks and rounded up."""
-        life = self.network.life
-        total = sum([math.ceil(math.ldexp(life[i], -self.exponent)) * y for i, y in zip(proof.sensors, proof.weights)])
-        if total and not self.network.exact:
-            total += total // int(1 / (LIFE_ERROR * precision.ulp)) + 1
-        return -(-total // proof.least)
+        if self.network.sleep:
+            from .rules.sleep import drained_bound
+
+            return drained_bound(self, proof)
+        return -(-sum([self.life_at_most(i) * y for i, y in zip(proof.sensors, proof.weights)]) // proof.least)
 
     def offer_proof(self, weights: "dict[int, int]", least: int) -> None:
         """Take the bound that follows if every cover of sensors with any capacity weighs at least `least`."""
         if least <= 0:
             return
-        for i, capacity in enumerate(self.capacity):
-            if not capacity:
-                weights[i] = least  # pricing left this sensor out, so a cover that holds it must weigh enough too
+        for i in self.empty:
+            weights[i] = least  # pricing left this sensor out, so a cover that holds it must weigh enough too
         sensors = new_row(sorted(weights), len(self.capacity))
         proof = Certificate(sensors, [weights[i] for i in sensors], least)
         bound = self.bound_from(proof)

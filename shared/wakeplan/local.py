@@ -8,8 +8,6 @@ if TYPE_CHECKING:
     from .hints import Row, Steps
     from .pricing import Pricer
 
-T = {"moves": 12, "walks": 4, "alpha": 0.7, "use": 0.5, "take": 8, "tries": 6}
-
 
 def walk(pricer: "Pricer", start: "Row", cost: "list[int]", moves: int, dice: "Dice") -> "Steps[list[list[int]]]":
     """Ruin and repair: ban a sensor, perhaps drop its neighbours, and mend the cover. Returns each gain."""

@@ -10,18 +10,18 @@ from .tables import new_row
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
 
-    from .hints import Row, Steps
+    from .hints import Draft, Row, Steps
     from .part import Part
 
 
 class Master:
     """Times are scaled by a power of two to lie below 1. Weights are the duals as integers, with `one` for 1."""
 
-    def __init__(self, part: "Part", cover_size: int) -> None:
+    def __init__(self, part: "Part", cover_size: int, binary: bool = True) -> None:
         watch = Stopwatch()
-        backend.load()
+        backend.load(part.ledger.precision)
         part.ledger.loading += watch.seconds()
         self.part = part
         precision = part.ledger.precision
@@ -29,34 +29,47 @@ class Master:
         self.improving = self.one - int(self.one * precision.least_gap / 4)  # lighter covers have c_p > 0, (16)
         self._shift = precision.tick_bits - 1
         upper = [math.ldexp(ticks, -self._shift) for ticks in part.capacity]
-        self.simplex = Simplex([-INFINITY] * len(upper), upper, cover_size, True, precision)
-        self.covers: "dict[int, Row]" = {}
+        self.simplex = Simplex([-INFINITY] * len(upper), upper, cover_size, binary, precision)
+        self.covers: "list[Row]" = []  # by column; () where there is none
         self.ticks = 0
-        self.solution: "list[tuple[int, Row]]" = []
+        self.solution: "Draft" = ([], [])
 
     def add(self, cover: "Iterable[int]") -> None:
         reclaim()
         row = new_row(sorted(cover), self.simplex.m)
-        self.covers[self.simplex.add_column(-1, row)] = row
+        column = self.simplex.add_column(-1, *self.entries(row)) - self.simplex.m
+        self.covers += [()] * (len(self.simplex.x) - self.simplex.m - len(self.covers))
+        self.covers[column] = row
+
+    def entries(self, cover: "Row") -> "tuple[Row, Sequence[float] | None]":
+        """The cover's column: its rows, and their values unless all are 1."""
+        return cover, None
 
     def solve(self, confirm: bool = False) -> "Steps[bool]":
         """Re-optimise from the last basis, and leave the solution with the part. Returns whether it pivoted."""
         simplex = self.simplex
         before = simplex.pivots
         simplex.stale = simplex.stale or confirm
-        limit = 200 + 10 * len(self.covers)
+        limit = 200 + 20 * len(self.covers)
         # The master is always feasible and bounded, so any other answer is float error: start from a clean inverse.
         if (yield from simplex.solve(limit, confirm)) != OPTIMAL:
             yield from simplex.refactorise()
             yield from simplex.solve(limit, confirm)
-        x = simplex.ops.to_list(simplex.x)
-        draft = [(int(math.ldexp(x[j], self._shift) + 0.5), self.covers[j]) for j in sorted(self.covers) if x[j] > 0]
-        dust = self._dust()
-        self.solution = [entry for entry in draft if entry[0] > dust]
-        self.ticks = sum([ticks for ticks, _ in self.solution])
-        if self.ticks >= self.part.draft[0]:
-            self.part.draft = (self.ticks, self.solution)
+        self._read_solution()
         return simplex.pivots > before
+
+    def _read_solution(self) -> None:
+        reclaim()
+        simplex, dust = self.simplex, self._dust()
+        times, covers = [], []
+        for cover, time in zip(self.covers, simplex.x[simplex.m :]):
+            ticks = int(math.ldexp(time, self._shift) + 0.5) if 0 < time < 2 else 0
+            if ticks > dust:
+                times.append(ticks)
+                covers.append(cover)
+        self.ticks, self.solution = sum(times), (times, covers)
+        if self.ticks >= sum(self.part.draft[0]):
+            self.part.draft = self.solution
 
     def _dust(self) -> int:
         """A degenerate basis holds covers at 0 give or take rounding error. They must not become slots."""
@@ -74,18 +87,19 @@ class Master:
         return [spent / most if most else 1 for spent, most in zip(used, upper)]
 
     def basic_covers(self) -> "list[Row]":
-        basic = self.simplex.basic
-        return [self.covers[j] for j in sorted(self.covers) if basic[j]]
+        return [cover for cover, seat in zip(self.covers, self.simplex.kernel.columns.seat_of) if seat]
 
     def trim(self) -> None:
         """Forget the least promising idle covers once they are many: each costs heap, and time in every pivot."""
-        simplex = self.simplex
-        keep = 10 + simplex.kernel.size // 4 if MICROPYTHON else 40 + simplex.kernel.size
-        if len(self.covers) > simplex.kernel.size + keep + keep // 2:
-            idle = sorted([(simplex.reduced[j], j) for j in self.covers if not simplex.basic[j]])
-            for _, j in idle[keep:]:
-                simplex.remove_column(j)
-                del self.covers[j]
+        simplex, m = self.simplex, self.simplex.m
+        keep = 8 + simplex.kernel.size // 8 if MICROPYTHON else 40 + simplex.kernel.size // 2
+        seats = simplex.kernel.columns.seat_of
+        idle = [j for j, cover in enumerate(self.covers) if len(cover) and not seats[j]]
+        if len(idle) > keep + keep // 2:
+            idle.sort(key=lambda j: (simplex.reduced[m + j], j))
+            for j in idle[keep:]:
+                simplex.remove_column(m + j)
+                self.covers[j] = ()
 
     def report(self, weights: "list[int]", cover: "Row | None", least: "float | None") -> None:
         """Count an iteration. `cover` is what pricing found, and `least` what it proved of every cover's weight."""

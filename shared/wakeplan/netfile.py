@@ -4,7 +4,6 @@ import struct
 from array import array
 
 from .network import Network
-from .runtime import reclaim
 from .tables import PackedRows, new_row, new_table
 from .wire import Reader
 
@@ -46,8 +45,6 @@ def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None,
     time_unit = reader.blob()
     network = Network(PackedNames(reader, sensors, ids), PackedNames(reader, targets, ids), "h")
     for i in range(sensors):
-        if i < 128 and not i & 3:  # a small table keeps an object for each row
-            reclaim()
         battery = _read_battery(reader, network, i, "<ddd" if flags & HAS_SLEEP else "<dd")
         if batteries is not None:
             batteries.append(battery)
@@ -56,7 +53,7 @@ def read(stream: "Readable", batteries: "list[tuple[float, ...]] | None" = None,
     if flags & HAS_NEED:
         network.need = new_row([reader.fields("<H")[0] for _ in range(targets)], 0x10000)
     if flags & HAS_LINKS:
-        network.links = new_table(sensors + 1)
+        network.links = new_table()
         for _ in range(sensors + 1):
             network.links.append(reader.row(sensors + 1))
     reader.finish()

@@ -19,7 +19,7 @@ class Network:
         self.sensor_ids = sensor_ids
         self.target_ids = target_ids
         self.time_unit = time_unit
-        self.covers: "Rows" = new_table(len(sensor_ids))  # by sensor: the targets it sees
+        self.covers: "Rows" = new_table()  # by sensor: the targets it sees
         self.watchers: "list[Row]" = []  # by target: the sensors that see it, U_k
         self.life: "Floats" = zeros(precision.float_code, len(sensor_ids))  # by sensor: energy / rate, never rounded up
         self.exact = True  # whether no life was rounded at all

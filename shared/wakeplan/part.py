@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from .covering import Covering
-    from .hints import Document, Ints, Row, Rows
+    from .hints import Document, Draft, Ints, Rows
     from .ledger import Ledger
 
 
@@ -28,26 +28,32 @@ class Part:
         self.capacity: "Ints" = ledger.capacity
         self.members: "Rows | None" = None  # by sensor of a shrunk part: the real sensors pooled in it
         self.slots = Slots(len(self.capacity))
-        # The master's latest solution: its total in ticks, and (ticks, cover) pairs that are not yet rounded.
-        self.draft: "tuple[int, list[tuple[int, Row]]]" = (0, [])
+        self.draft: "Draft" = ([], [])  # the master's best solution
 
     def lifetime(self) -> int:
-        return max(self.slots.total(), self.draft[0])
+        return max(self.slots.total(), sum(self.draft[0]))
 
     def reached(self) -> bool:
         """Whether the schedule, once rounded, is long enough for the ledger's bound."""
         goal = self.ledger.goal()
         return self.lifetime() >= goal and self.timetable().total() >= goal
 
+    def begin(self) -> Slots:
+        """Empty slots to fill and then offer. The first are the part's at once, so an interruption finds them."""
+        return Slots(len(self.capacity)) if self.slots else self.slots
+
     def offer(self, slots: Slots) -> None:
         if slots.total() > self.slots.total():
             self.slots = slots
+        if not self.members:
+            self.ledger.offer(slots)
+        self.ledger.note()
 
     def timetable(self) -> Slots:
         """The best schedule so far, in whole ticks."""
-        if self.draft[0] > self.slots.total():
-            self.offer(round_down(self.draft[1], self.capacity))
-        self.draft = (0, [])
+        if sum(self.draft[0]) > self.slots.total():
+            self.offer(round_down(self.draft, self.capacity))
+        self.draft = ([], [])
         return self.slots
 
     def by_sensor(self, weights: "Sequence[int]") -> "dict[int, int]":
@@ -56,19 +62,19 @@ class Part:
         return {i: y for pool, y in enumerate(weights) if y for i in (members[pool] if members else (pool,))}
 
 
-def round_down(draft: "list[tuple[int, Row]]", capacity: "Ints") -> Slots:
+def round_down(draft: "Draft", capacity: "Ints") -> Slots:
     """Give each cover what its batteries have left, counted in integers. Float error can cost time, never energy."""
     left = capacity[:]
-    granted = [0] * len(draft)
+    granted = [0] * len(draft[0])
     for top_up in (False, True):
-        for p, (ticks, cover) in enumerate(draft):
+        for p, (ticks, cover) in enumerate(zip(*draft)):
             most = min([left[i] for i in cover])
             ticks = most if top_up else min(ticks, most)
             granted[p] += ticks
             for i in cover:
                 left[i] -= ticks
     slots = Slots(len(capacity))
-    for ticks, (_, cover) in zip(granted, draft):
+    for ticks, cover in zip(granted, draft[1]):
         if ticks:
             slots.append(ticks, cover)
     return slots

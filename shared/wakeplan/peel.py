@@ -1,17 +1,33 @@
 """Peeling: run a cover until a battery empties or a target turns scarce, mend the cover, and go on. No matrix."""
 
+from .runtime import reclaim
+from .schedule import Slots
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from .covering import Covering
     from .hints import Row, Steps
-    from .schedule import Slots
+    from .part import Part
 
 _STEEPNESS = 30  # a target with 1/30 of the time to go as slack costs a quarter of one with none
 _SCARCE = 5  # a target is scarce when its slack is under 1/5 of the time to go
 _SHORTEST = 100  # no slot is cut to less than 1/100 of the bound for a target's sake
 _EFFORT = 5000  # sensor-target pairs to look at for one choice; dense networks are sampled
+
+
+def run(part: "Part") -> "Steps[None]":
+    """Peel the part, twice after a near miss."""
+    for afresh in (False, True):
+        if part.reached():
+            break
+        reclaim()
+        peeler, slots = Peeler(part.rule, part.capacity, afresh), part.begin()
+        yield from peeler.run(slots, part.ledger.bound)
+        part.offer(slots)
+        if part.members or slots.total() < part.ledger.bound // 20 * 19:
+            break
 
 
 class Peeler:
@@ -30,7 +46,7 @@ class Peeler:
         self.afresh = afresh
         self._turn = 0
 
-    def run(self, slots: "Slots", bound: int) -> "Steps[None]":
+    def run(self, slots: Slots, bound: int) -> "Steps[None]":
         """Append to `slots` until they last `bound` ticks or no cover is left."""
         shortest = bound // _SHORTEST + 1
         while True:

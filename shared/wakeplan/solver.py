@@ -35,7 +35,7 @@ class Solver:
         self._watch = runtime.Stopwatch()
         self._time_limit = time_limit
         self._method = method
-        rule = Covering(network.covers, network.watchers)
+        rule = _rule_for(network)
         self._ledger = Ledger(network, rule, epsilon)
         self._ending = "time_limit"  # the status if the gap is still open; stopping early counts as out of time
         self._result: "Schedule | None" = None
@@ -50,8 +50,14 @@ class Solver:
             from .paper import exact, rounded
 
             run = exact if self._method == "cg" else rounded
-        if self._ledger.slots:  # else no cover has any energy, and 0 is the optimum
-            self._ledger.parts = [whole]
+        if not self._ledger.slots:
+            return  # no cover has any energy, and 0 is the optimum
+        self._ledger.parts = [whole]
+        if self._ledger.network.sleep:
+            from .rules import sleep
+
+            yield from sleep.run(whole, run, self._method == "auto")
+        else:
             yield from run(whole)
 
     def _tidy(self) -> "Steps[None]":
@@ -65,7 +71,7 @@ class Solver:
             yield from fewer_wakeups(ledger)
 
     def _settle(self) -> None:
-        runtime.unload("peel", "shrink", "columns", "paper", "master", "local", "pricing", "search", "auto")
+        runtime.unload("peel", "shrink", "pace", "columns", "paper", "master", "local", "pricing", "search", "auto")
         runtime.unload("lp.engine", "lp.program", "lp.kernel", "lp.matrix", "lp.plain", "lp.vector")
         try:
             self._ledger.settle()
@@ -140,6 +146,14 @@ class Solver:
         status = "certified" if ledger.closed() else self._ending
         bound, proof = ledger.proven
         return Schedule(ledger.network, status, ledger.exponent, ledger.slots, bound, proof, stats, ledger.history)
+
+
+def _rule_for(network: "Network") -> Covering:
+    if network.need or network.quota or network.links:
+        from .rules.rule import Rule
+
+        return Rule(network)
+    return Covering(network.covers, network.watchers)
 
 
 def _numbered(network: "Network", rule: Covering, covers: "Sequence[Sequence[str]]") -> "list[list[int]]":

@@ -30,9 +30,9 @@ def new_row(indices: "Iterable[int]", width: int) -> "Row":
     return array(index_code(width), indices) if MICROPYTHON else tuple(indices)
 
 
-def new_table(count: int = 1 << 20) -> "Rows":
-    """An empty table for about `count` rows made by `new_row`."""
-    return PackedRows() if MICROPYTHON and count > 128 else []
+def new_table() -> "Rows":
+    """An empty table for rows made by `new_row`."""
+    return PackedRows() if MICROPYTHON else []
 
 
 class PackedRows:

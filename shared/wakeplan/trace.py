@@ -27,6 +27,7 @@ def describe(master: "Master", weights: "list[int]", cover: "Row | None", least:
         "upper_bound": to_time(ledger.bound, ledger.exponent, 1),
         "lemma3_bound": None if least is None else lifetime + max(0, 1 - least / master.one) * con,  # (19)
         "slots": [
-            {"duration": to_time(ticks, ledger.exponent, -1), "active": named(row)} for ticks, row in master.solution
+            {"duration": to_time(ticks, ledger.exponent, -1), "active": named(row)}
+            for ticks, row in zip(*master.solution)
         ],
     }

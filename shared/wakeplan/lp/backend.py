@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..runtime import Precision
+
 # Tests and benchmarks set this to "plain" to leave ulab or NumPy out.
 preferred: "str | None" = None
 
@@ -25,12 +27,12 @@ def name() -> str:
     return "ulab"
 
 
-def load() -> "Any":
-    """The module `vector` where ulab or NumPy serves, else `plain`. The two have the same functions."""
+def load(precision: "Precision") -> "Any":
+    """The Backend of `vector` where ulab or NumPy serves, else that of `plain`. The two have the same methods."""
     if name() == "plain":
         from . import plain
 
-        return plain
+        return plain.Backend(precision)
     from . import vector
 
-    return vector
+    return vector.Backend(precision)

@@ -62,7 +62,7 @@ class Simplex(Program):
             self.compute_reduced(self.cost)
             self._least_gain = max(self._tolerance(self.cost), self._tolerance(self.reduced))
             return self.lower, self.upper
-        lower, upper, cost = ops.to_list(self.lower), ops.to_list(self.upper), ops.zeros(len(self.x))
+        lower, upper, cost = ops.to_list(self.lower)[:], ops.to_list(self.upper)[:], ops.zeros(len(self.x))
         for j, value in enumerate(ops.to_list(self.x)):
             if value < lower[j] - allowed:
                 cost[j], lower[j], upper[j] = -1, -INFINITY, lower[j]

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..hints import Vector
-    from ..runtime import Precision
     from .matrix import DenseColumns, SparseColumns
 
 
@@ -43,14 +42,14 @@ class Seats:
 class Kernel:
     """Entry (p, q) of the inverse is how fast the basic column in seat p moves with the tight row in seat q."""
 
-    def __init__(self, ops: "Any", matrix: "SparseColumns | DenseColumns", precision: "Precision") -> None:
+    def __init__(self, ops: "Any", matrix: "SparseColumns | DenseColumns") -> None:
         self.ops = ops
         self.matrix = matrix
         self.m = matrix.height
         self.rows = Seats(self.m)
         self.columns = Seats(0)
         self.size = 0
-        self._inverse = ops.Dense(precision)
+        self._inverse = ops.dense()
         self._make_room()
 
     def resize(self, columns: int) -> None:

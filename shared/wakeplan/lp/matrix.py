@@ -69,7 +69,7 @@ class DenseColumns:
     def __init__(self, ops: "Any", height: int, binary: bool) -> None:
         self.ops = ops
         self.height = height
-        self._transposed = ops.Dense(None, binary)
+        self._transposed = ops.dense(binary)
 
     def resize(self, count: int) -> None:
         self._transposed.resize(count, self.height)

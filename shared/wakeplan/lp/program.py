@@ -28,13 +28,13 @@ class Program:
     ) -> None:
         """Takes the rows' bounds, a typical column's number of entries, and whether all entries will be 1.
 
-        A `precision` below the runtime's halves the inverse on plain arrays.
+        A `precision` below the runtime's halves the heap on plain arrays.
         """
         self.precision = precision
-        self.ops = ops = backend.load()
+        self.ops = ops = backend.load(precision)
         self.m = m = len(lower)
         dense = ops.prefers_dense(m, entries, binary)
-        self.kernel = Kernel(ops, DenseColumns(ops, m, binary) if dense else SparseColumns(ops, m), precision)
+        self.kernel = Kernel(ops, DenseColumns(ops, m, binary) if dense else SparseColumns(ops, m))
         self.lower, self.upper = ops.vector(lower), ops.vector(upper)
         self.x, self.cost, self.reduced = ops.zeros(m), ops.zeros(m), ops.zeros(m)
         # Flags of 0 and 1, as floats so that they mask by multiplying: basic, free to rise, free to fall.
@@ -103,10 +103,7 @@ class Program:
     def rest(self, j: int, near: float) -> None:
         """Make a variable nonbasic, at the bound nearest to `near`, or at 0 if it has none."""
         lower, upper = self.lower[j], self.upper[j]
-        if lower == -INFINITY and upper == INFINITY:
-            value = 0
-        else:
-            value = lower if near - lower <= upper - near else upper
+        value = upper if upper < INFINITY and upper - near < near - lower else lower if lower > -INFINITY else 0
         self.x[j], self.basic[j], self.rise[j], self.fall[j] = value, 0, int(value < upper), int(value > lower)
 
     def make_basic(self, j: int) -> None:

@@ -1,12 +1,13 @@
-"""Vector work on ulab or NumPy, in the subset that both have. `plain` documents each function."""
+"""Vector work on ulab or NumPy, in the subset that both have. `plain` documents each method."""
 
-from ..runtime import MICROPYTHON, precision, reclaim
+from ..runtime import MICROPYTHON, reclaim
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from ..hints import Row, Vector
+    from ..runtime import Precision
 
 np: "Any" = __import__("ulab").numpy if MICROPYTHON else __import__("numpy")
 
@@ -14,87 +15,83 @@ np: "Any" = __import__("ulab").numpy if MICROPYTHON else __import__("numpy")
 _BLOCK = 10 if MICROPYTHON else 128
 
 
-def _float() -> "Any":
-    return np.float if MICROPYTHON else precision.float_code
-
-
-def prefers_dense(rows: int, entries: float, binary: bool) -> bool:
-    """Whether to store columns with about so many entries in full. On a board that must cost little heap."""
-    if MICROPYTHON:
-        return rows <= (128 + 4 * entries if binary else 16 + 4 * entries)
-    return rows <= 300 + 30 * entries
-
-
-def zeros(size: int) -> "Vector":
-    return np.zeros(size, dtype=_float())
-
-
-def vector(values: "list[float]") -> "Vector":
-    return np.array(values, dtype=_float())
-
-
-def to_list(v: "Vector") -> "list[float]":
-    values: "list[float]" = v.tolist()
-    return values
-
-
-def take(v: "Vector", indices: "Row") -> "Vector":
-    if not MICROPYTHON:
-        return v.take(indices)
-    return np.take(v, indices) if hasattr(np, "take") else vector([v[i] for i in indices])  # older ulab lacks it
-
-
-def add(v: "Vector", factor: float, other: "Vector") -> None:
-    v += other * factor
-
-
-def keep(v: "Vector", flags: "Vector") -> float:
-    lost = largest(v - v * flags)[1]
-    v *= flags
-    return lost
-
-
-def largest(v: "Vector") -> "tuple[int, float]":
-    sizes = abs(v)
-    place = _argmax(sizes)
-    return place, float(sizes[place])
-
-
 def _argmax(v: "Vector") -> int:
     return int(np.argmax(v) if MICROPYTHON else v.argmax())
 
 
-def violation(x: "Vector", lower: "Vector", upper: "Vector") -> float:
-    return float(np.max(np.maximum(lower - x, x - upper)))
+class Backend:
+    def __init__(self, precision: "Precision") -> None:
+        self.precision = precision
+        self._float = np.float if MICROPYTHON else precision.float_code  # ulab has one float size
 
+    def dense(self, binary: bool = False) -> "Dense":
+        """With `binary`, ulab keeps each entry in one byte."""
+        return Dense(np.uint8 if binary and MICROPYTHON else self._float)
 
-def entering(reduced: "Vector", rise: "Vector", fall: "Vector", norms: "Vector", tolerance: float) -> int:
-    gain = np.maximum(reduced * fall, -reduced * rise)
-    best = _argmax(gain * (gain > tolerance) / norms)
-    return best if gain[best] > tolerance else -1
+    def prefers_dense(self, rows: int, entries: float, binary: bool) -> bool:
+        """Whether to store columns with about so many entries in full. On a board that must cost little heap."""
+        if MICROPYTHON:
+            return rows <= (128 + 4 * entries if binary else 16 + 4 * entries)
+        return rows <= 300 + 30 * entries
 
+    def zeros(self, size: int) -> "Vector":
+        return np.zeros(size, dtype=self._float)
 
-def leaving(x: "Vector", lower: "Vector", upper: "Vector", edge: "Vector", slack: float, tiny: float) -> int:
-    edge = edge * (abs(edge) > tiny)
-    above, below = np.maximum(upper - x, 0.0), np.maximum(x - lower, 0.0)
-    # Speed over room, not room over speed: an infinite bound or a zero move then gives 0 and never a NaN.
-    urgency = np.maximum(edge / (above + slack), -edge / (below + slack))
-    first = _argmax(urgency)
-    if not urgency[first] > 0:
-        return -1
-    moved = edge * ((1 + 4 * precision.ulp) / urgency[first])
-    return _argmax(np.maximum(edge * (moved >= above), -edge * (-moved >= below)))
+    def vector(self, values: "list[float]") -> "Vector":
+        return np.array(values, dtype=self._float)
 
+    def to_list(self, v: "Vector") -> "list[float]":
+        values: "list[float]" = v.tolist()
+        return values
 
-def raise_norms(norms: "Vector", factor: float, row: "Vector") -> None:
-    norms[:] = np.maximum(norms, abs(row) * factor)
+    def take(self, v: "Vector", indices: "Row") -> "Vector":
+        if not MICROPYTHON:
+            return v.take(indices)
+        return (
+            np.take(v, indices) if hasattr(np, "take") else self.vector([v[i] for i in indices])
+        )  # older ulab lacks it
+
+    def add(self, v: "Vector", factor: float, other: "Vector") -> None:
+        v += other * factor
+
+    def keep(self, v: "Vector", flags: "Vector") -> float:
+        lost = self.largest(v - v * flags)[1]
+        v *= flags
+        return lost
+
+    def largest(self, v: "Vector") -> "tuple[int, float]":
+        sizes = abs(v)
+        place = _argmax(sizes)
+        return place, float(sizes[place])
+
+    def violation(self, x: "Vector", lower: "Vector", upper: "Vector") -> float:
+        return float(np.max(np.maximum(lower - x, x - upper)))
+
+    def entering(self, reduced: "Vector", rise: "Vector", fall: "Vector", norms: "Vector", tolerance: float) -> int:
+        gain = np.maximum(reduced * fall, -reduced * rise)
+        best = _argmax(gain * (gain > tolerance) / norms)
+        return best if gain[best] > tolerance else -1
+
+    def leaving(self, x: "Vector", lower: "Vector", upper: "Vector", edge: "Vector", slack: float, tiny: float) -> int:
+        edge = edge * (abs(edge) > tiny)
+        above, below = np.maximum(upper - x, 0.0), np.maximum(x - lower, 0.0)
+        # Speed over room, not room over speed: an infinite bound or a zero move then gives 0 and never a NaN.
+        urgency = np.maximum(edge / (above + slack), -edge / (below + slack))
+        first = _argmax(urgency)
+        if not urgency[first] > 0:
+            return -1
+        moved = edge * ((1 + 4 * self.precision.ulp) / urgency[first])
+        return _argmax(np.maximum(edge * (moved >= above), -edge * (-moved >= below)))
+
+    def raise_norms(self, norms: "Vector", factor: float, row: "Vector") -> None:
+        norms[:] = np.maximum(norms, abs(row) * factor)
 
 
 class Dense:
-    """A matrix in blocks of rows. With `binary`, ulab keeps each entry in one byte; `storage` is for `plain`."""
+    """A matrix in blocks of rows."""
 
-    def __init__(self, storage: object, binary: bool = False) -> None:
-        self._type = np.uint8 if binary and MICROPYTHON else _float()
+    def __init__(self, dtype: object) -> None:
+        self._type = dtype
         self._blocks: "list[Vector]" = []
 
     def resize(self, height: int, width: int) -> None:

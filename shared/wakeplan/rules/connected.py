@@ -1,17 +1,102 @@
 """Connectivity: every awake sensor reaches the sink through awake sensors."""
 
+import heapq
+
+from ..runtime import reclaim
+from .masks import mask_of, members_of
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from ..dice import Dice
     from ..hints import Rows
+    from .demand import Demand
+    from .masks import Cut
+    from .partial import Partial
+
+_FAR = 1 << 60
 
 
-def reach(links: "Rows", awake: bytearray) -> bytearray:
-    """Flags for the awake sensors that reach the sink."""
-    reached = bytearray(len(awake))
-    stack = [len(awake)]
-    while stack:
-        for i in links[stack.pop()]:
-            if awake[i] and not reached[i]:
-                reached[i] = 1
-                stack.append(i)
-    return reached
+class Connected:
+    """Wraps a demand, which only the sensors that reach the sink count towards."""
+
+    def __init__(self, inner: "Demand | Partial", links: "Rows") -> None:
+        self.inner = inner
+        self.sees = inner.sees
+        self.links = [0] * len(links)  # the last is the sink's
+        for i in range(len(links)):
+            if not i & 7:
+                reclaim()
+            self.links[i] = mask_of(links[i])
+
+    def _spread(self, start: int, awake: int) -> int:
+        """`start`, and every sensor one hop beyond those of it that are awake, and so on."""
+        touched, done = start, 0
+        while touched & awake != done:
+            fresh, done = touched & awake & ~done, touched & awake
+            for i in members_of(fresh):
+                touched |= self.links[i]
+        return touched
+
+    def reach(self, awake: int) -> int:
+        """The awake sensors that reach the sink."""
+        return self._spread(self.links[-1], awake) & awake
+
+    def holds(self, awake: int) -> bool:
+        return self.inner.holds(self.reach(awake))
+
+    def cut(self, awake: int) -> "Cut | None":
+        """Some sensor that the demand lacks must be joined to the sink, so the first sleeper on its way must wake."""
+        cut = self.inner.cut(self.reach(awake))
+        if cut is None or not mask_of(cut[0]) & awake:
+            return cut
+        return {i: 1 for i in members_of(self._spread(mask_of(cut[0]), awake) & ~awake)}, 1
+
+    def sink_side_cut(self, awake: int) -> "Cut":
+        """Where `holds` fails: the sleepers next to what the sink reaches. One of them must wake."""
+        return {i: 1 for i in members_of(self._spread(self.links[-1], awake) & ~awake)}, 1
+
+    def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
+        yield from self.inner.cuts(life)
+        awake = 0
+        while not self.holds(awake):  # the rings around the sink
+            ring = self.sink_side_cut(awake)
+            awake |= mask_of(ring[0])
+            yield ring
+
+    def _paths(self, awake: int, cost: "Sequence[int]") -> "tuple[list[int], list[int]]":
+        """Dijkstra from the sink: what it costs to join each sensor, and through which neighbour.
+
+        The cost lies on sensors, not links, so the first neighbour to be settled is the best.
+        """
+        distance, through = [_FAR] * len(cost), [-1] * len(cost)
+        queue, seen = [(0, -1)], 0
+        while queue:
+            so_far, j = heapq.heappop(queue)
+            for i in members_of(self.links[j] & ~seen):
+                distance[i], through[i] = so_far + (0 if awake >> i & 1 else cost[i]), j
+                heapq.heappush(queue, (distance[i], i))
+            seen |= self.links[j]
+        return distance, through
+
+    def fill(self, awake: int, cost: "Sequence[int]", dice: "Dice") -> int:
+        distance, through = self._paths(awake, cost)
+        awake = mask_of([i for i in members_of(awake) if distance[i] < _FAR])
+        # Relays are shared, so a watcher is charged only part of its way to the sink.
+        awake = self.inner.fill(awake, [own + max(0, way - own) // 2 for own, way in zip(cost, distance)], dice)
+        while True:
+            apart = [i for i in members_of(awake & ~self.reach(awake)) if distance[i] < _FAR]
+            if not apart:
+                return self.reach(awake)
+            i = min(apart, key=lambda i: distance[i])
+            while i >= 0:
+                awake |= 1 << i
+                i = through[i]
+            if awake & ~self.reach(awake):
+                distance, through = self._paths(awake, cost)
+
+    def without(self, awake: int, sensor: int) -> int:
+        rest = self.inner.without(awake, sensor)
+        reached = self.reach(rest)
+        return reached if reached == rest or self.inner.holds(reached) else 0

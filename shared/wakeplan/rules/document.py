@@ -26,7 +26,7 @@ def add_requirements(network: "Network", document: "Document") -> None:
         network.quota = quota
     if "links" in document or "sink" in document or "radio_range" in document:
         neighbours = _listed_links(network, document) if "links" in document else _links_in_range(document)
-        network.links = new_table(len(neighbours))
+        network.links = new_table()
         for row in neighbours:
             network.links.append(new_row(row, len(neighbours)))
 
@@ -83,23 +83,22 @@ def _links_in_range(document: "Document") -> "list[list[int]]":
 
 def check_requirements(network: "Network") -> None:
     """Raise InputError, naming targets and cut-off sensors, unless waking every sensor meets the requirements."""
-    count = len(network.sensor_ids)
-    usable = bytearray(b"\1" * count)
+    usable = (1 << len(network.sensor_ids)) - 1
     if network.links:
-        from .connected import reach
+        from .rule import Rule
 
-        usable = reach(network.links, usable)
+        usable = Rule(network).connected(usable)
     short = [
         k
         for k, row in enumerate(network.watchers)
-        if sum([usable[i] for i in row]) < (network.need[k] if network.need else 1)
+        if sum([usable >> i & 1 for i in row]) < (network.need[k] if network.need else 1)
     ]
     targets = len(network.watchers)
     if targets - len(short) >= (network.quota or targets):
         return
     problem = "too few sensors cover target " + listing([network.target_ids[k] for k in short])
     cure = "add sensors or lower the need" if network.need else "add sensors"
-    cut_off = sorted({i for k in short for i in network.watchers[k] if not usable[i]})
+    cut_off = sorted({i for k in short for i in network.watchers[k] if not usable >> i & 1})
     if cut_off:
         problem += ": sensor %s cannot reach the sink" % listing([network.sensor_ids[i] for i in cut_off])
         cure = "add relays or links, or raise radio_range"

@@ -1,0 +1,151 @@
+"""Sleep current: a sensor drains asleep too, and must last until its last duty ends. Now the order of slots matters.
+
+A sensor awake for a of the time up to e uses a + s (e - a) of its life, where s is sleep_rate / rate.
+"""
+
+import math
+
+from ..ledger import Ledger
+from ..network import LIFE_ERROR
+from ..part import Part
+from ..runtime import precision
+from ..schedule import Slots
+from . import peel
+from .rule import Rule
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from ..hints import Row, Steps
+    from ..schedule import Certificate
+
+_BITS = 64  # s is held as a whole number of 2**-64
+
+
+def drained_bound(ledger: Ledger, proof: "Certificate") -> int:
+    """Farley's bound less what sleep must drain, in ticks and rounded up. docs/requirements.md proves it."""
+    sleep, least, one = ledger.network.sleep, proof.least, 1 << _BITS
+    assert sleep
+    sleepers, steady = [], 0
+    for i, weight in zip(proof.sensors, proof.weights):
+        life, share = ledger.life_at_most(i), int(math.ldexp(sleep[i], _BITS))
+        share -= share // int(1 / (LIFE_ERROR * precision.ulp)) + 1  # the network's is rounded up; a bound needs less
+        if share > 0:
+            sleepers.append(((life << 3 * _BITS) // share, life, share, min(weight, least)))
+        else:
+            steady += life * weight
+    total = 0
+    for _, life, share, weight in sorted(sleepers):
+        total -= -(life * one - share * total) * weight // ((one - share) * least + share * weight)
+    return total - -steady // least
+
+
+class Draining(peel.Batteries):
+    def __init__(self, part: Part) -> None:
+        super().__init__(part)
+        assert part.ledger.network.sleep
+        self.sleep = part.ledger.network.sleep
+        self.capacity = part.capacity
+        self.awake = [0] * len(self.left)
+        self.now = 0
+
+    def most(self, sensor: int) -> int:
+        """How long the sensor could stay awake from now. What sleep took is rounded up."""
+        slept = (self.now - self.awake[sensor]) * math.ceil(math.ldexp(self.sleep[sensor], _BITS))
+        return max(0, self.capacity[sensor] - self.awake[sensor] + (-slept >> _BITS))
+
+    def run(self, ticks: int, cover: "Row") -> None:
+        self.now += ticks
+        for i in cover:
+            self.awake[i] += ticks
+
+    def spend(self, ticks: int, cover: "Row") -> None:
+        self.run(ticks, cover)
+        for i in range(len(self.left)):
+            self.left[i] = self.most(i)
+
+    def deadline(self, sensor: int) -> float:
+        """When the sensor would be empty if it slept whenever it has not been awake so far."""
+        share = self.sleep[sensor]
+        return (self.capacity[sensor] - self.awake[sensor] * (1 - share)) / share if share > 1e-20 else 1e38
+
+    def supply(self, cut: "peel.Packed", to_go: int) -> int:
+        """The same sum as `drained_bound`, in floats and from now on."""
+        sensors, shares, demand = cut
+        total = 0.0
+        for _, i, weight in sorted([(self._deadlines[i], i, share) for i, share in zip(sensors, shares)]):
+            share = self.sleep[i]
+            gain = max(0, self.left[i] - share * total) / ((1 - share) * demand / weight + share)
+            total += min(gain, to_go * weight / demand)
+        return int(total)
+
+    def prepare(self) -> None:
+        self._deadlines = [self.deadline(i) for i in range(len(self.left))]
+
+    def reluctance(self, to_go: int) -> "list[float]":
+        """Earliest deadline first: a sensor that is done with drains for free."""
+        factors = [1.0] * len(self.left)
+        for rank, i in enumerate(sorted(range(len(factors)), key=lambda i: (self._deadlines[i], i))):
+            factors[i] += 8 * rank / len(factors)
+        return factors
+
+    def record(self, slots: Slots, ticks: int, cover: "Row") -> None:
+        if slots and list(slots.covers[len(slots) - 1]) == sorted(cover):
+            slots.ticks[-1] += ticks
+        else:
+            slots.append(ticks, cover)
+
+
+def replay(part: Part, timetable: "Iterable[tuple[int, Row]]") -> Slots:
+    """The timetable in its order, each slot cut to what its batteries then hold."""
+    batteries, slots = Draining(part), Slots(len(part.capacity))
+    for ticks, cover in timetable:
+        ticks = min([ticks] + [batteries.most(i) for i in cover])
+        if ticks > 0:
+            batteries.record(slots, ticks, cover)
+            batteries.run(ticks, cover)
+    return slots
+
+
+def run(whole: Part, method: "Callable[[Part], Steps[None]]", peel_first: bool) -> "Steps[None]":
+    """Peel by deadline; then solve without sleep, for its proof and its covers; then fit those to the deadlines."""
+    ledger = whole.ledger
+    rule = whole.rule if isinstance(whole.rule, Rule) else Rule(ledger.network)
+    if peel_first:
+        yield from peel.run(rule, whole, Draining)
+    if ledger.closed():
+        return
+    from .ordered import fit
+
+    relaxed = yield from _without_sleep(whole, method)
+    ledger.phase = "deadlines"
+    yield from fit(whole, relaxed)
+
+
+def _without_sleep(whole: Part, method: "Callable[[Part], Steps[None]]") -> "Steps[Part]":
+    ledger = whole.ledger
+    network = ledger.network.with_life(ledger.network.life)
+    network.life, network.exact, network.sleep = ledger.network.life, ledger.network.exact, None
+    shadow = Ledger(network, whole.rule, ledger.epsilon / 2)
+    relaxed = Part(shadow, whole.rule, whole.start, whole.on_iteration, whole.seed)
+    shadow.parts = [relaxed]
+    checkpoint = 1
+    for _ in method(relaxed):
+        ledger.phase, ledger.iterations, ledger.loading = shadow.phase, shadow.iterations, shadow.loading
+        if shadow.iterations >= checkpoint:  # so that an interruption loses little
+            checkpoint += checkpoint // 2 + 1
+            _adopt(whole, shadow)
+        if ledger.closed():
+            break
+        yield
+    _adopt(whole, shadow)
+    relaxed.slots = shadow.slots
+    return relaxed
+
+
+def _adopt(whole: Part, shadow: Ledger) -> None:
+    shadow.settle()
+    proof = shadow.proven[1]
+    whole.ledger.offer_proof(dict(zip(proof.sensors, proof.weights)), proof.least)
+    whole.offer(replay(whole, shadow.slots))
