@@ -39,7 +39,10 @@ class Console:
                 raise KeyboardInterrupt
             elif byte in b"\r\n":
                 line, self._line = self._line, b""
-                self._reply(line)
+                try:
+                    self._reply(line)
+                except MemoryError:
+                    pass  # a solve has filled the heap for a moment; the host asks again
                 return
             else:
                 self._line = self._line[1 - _LONGEST :] + byte
@@ -50,13 +53,16 @@ class Console:
         if start < 0 or not words or not words[0].isalpha():
             return
         command = words[0].decode()
+        if len(words) > 2 or (len(words) == 2 and not words[1].isdigit()):
+            _send(command, {"error": "bad request"})
+            return
         try:
-            if len(words) > 2 or (len(words) == 2 and not words[1].isdigit()):
-                reply: "dict[str, Any]" = {"error": "bad request"}
-            else:
-                reply = self._answer(command, int(words[1].decode()) if len(words) == 2 else 0)
-            reply["command"], reply["protocol"] = command, PROTOCOL
-            text = json.dumps(reply)
-            print(REPLY + text, "%08x" % crc32(text.encode()))
-        except (MemoryError, OSError):
-            pass  # the host asks again
+            _send(command, self._answer(command, int(words[1].decode()) if len(words) == 2 else 0))
+        except Exception as error:  # a damaged module, say; never ctrl-C, which is no Exception
+            _send(command, {"error": type(error).__name__})
+
+
+def _send(command: str, reply: "dict[str, Any]") -> None:
+    reply["command"], reply["protocol"] = command, PROTOCOL
+    text = json.dumps(reply)
+    print(REPLY + text, "%08x" % crc32(text.encode()))

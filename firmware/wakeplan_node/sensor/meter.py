@@ -1,6 +1,7 @@
 """Counts what the battery has given, in ms awake. The radio costs as much as sensing, and comes on top of it."""
 
-_SAVES = 256  # over a battery's life
+_SAVES = 512  # over a battery's life
+_SHORTEST = 1000  # ms between two of them
 
 
 class Meter:
@@ -10,14 +11,13 @@ class Meter:
         self.life = life
         self.paid = 0  # what flash says: always ahead of the truth, so that a reboot forgets nothing
         self._sleep = sleep
-        self._stride = max(life // _SAVES, 60_000 if life > 6_000_000 else life // 100 + 1)
-        self._on = self._asleep = self._read_at = 0
+        self._stride = max(life // _SAVES, _SHORTEST)
+        self._on = self._asleep = 0
 
     def resume(self, paid: int) -> None:
         self.paid = self._on = paid
 
-    def advance(self, now: int, sensing: bool, radio: bool) -> None:
-        span, self._read_at = now - self._read_at, now
+    def advance(self, span: int, sensing: bool, radio: bool) -> None:
         self._on += span * (sensing + radio)
         if not sensing:
             self._asleep += span

@@ -37,24 +37,29 @@ class Sensor:
         radio: "Radio | None" = None,
         hardware: "Hardware | None" = None,
     ) -> None:
-        self.hardware = hardware = hardware or Hardware()
+        self.hardware = hardware or Hardware()
         self.problem = ""
         self.awake = True
         self._on_wake, self._on_sleep, self._battery = on_wake, on_sleep, battery
         self.call(on_wake)  # before anything that could fail
         self._link: "Link | None" = None
+        self._radio = radio
+        self._metered = 0  # until when; boot counts as time awake
+        self._start()
+
+    def _start(self) -> None:
         try:
-            self._load(Setup(hardware, "sensor"), radio)
+            self._load(Setup(self.hardware, "sensor"))
         except Exception as error:
             self.problem = str(error)
 
-    def _load(self, setup: Setup, radio: "Radio | None") -> None:
+    def _load(self, setup: Setup) -> None:
         settings = setup.settings
         self._id = settings["id"]
         self._orders = Orders(settings["period"])
         self._meter = Meter(settings["life"], settings["sleep"])
         self._stored = Record(self.hardware, "orders", setup.owner)
-        radio = radio or from_settings(settings)
+        radio = self._radio = self._radio or from_settings(settings)
         if radio is None:
             raise ValueError("main.py must pass its own radio to run()")
         link = Link(self.hardware, radio, settings["key"], self._id)
@@ -71,21 +76,32 @@ class Sensor:
     def step(self) -> int:
         """Do what is due, and return the ms until more is. Calling early does no harm."""
         self.hardware.feed()
-        link = self._link
-        if link is None:
+        if self._link is None:
+            self._start()
+        try:
+            return self._advance(self._link) if self._link else 1000
+        except Exception as error:  # its state is in doubt; wake up and start again from flash, as after a reboot
+            self._link, self.problem = None, repr(error)
+            self._switch(True)
             return 1000
+
+    def _switch(self, awake: bool) -> None:
+        if awake != self.awake:
+            self.awake = awake
+            self.call(self._on_wake if awake else self._on_sleep)
+
+    def _advance(self, link: Link) -> int:
         orders, meter = self._orders, self._meter
         answer = link.listen()
         now = self.hardware.now()
-        meter.advance(now, self.awake, link.opened is not None)
+        meter.advance(now - self._metered, self.awake, link.opened is not None)
+        self._metered = now
         changed = False
         if answer:
             pause, changed = orders.take(answer[1], answer[0], now)
             link.close(now, pause)
         awake, wait = orders.duty(now)
-        if awake != self.awake:
-            self.awake = awake
-            self.call(self._on_wake if awake else self._on_sleep)
+        self._switch(awake)
         if changed or meter.credit() <= 0:
             self._save(link)
         if now >= link.due:  # last, so that orders are obeyed and stored before they are acknowledged
@@ -98,8 +114,8 @@ class Sensor:
         orders, spent = self._orders, self._spent()
         now = self.hardware.now()
         report = (orders.epoch, orders.version, orders.time(now), orders.doubt(now), spent, orders.owed(now))
-        # With no time it is awake anyway, and every minute without orders is a minute of battery.
-        longest_pause = orders.period if orders.has_time else min(orders.period, 30_000)
+        # With no time it is awake anyway, so waiting costs more than asking.
+        longest_pause = orders.period if orders.has_time else orders.period // 4
         link.send(now, report + (link.radio_time, sum(link.codec.drops)), longest_pause)
 
     def _spent(self) -> int:

@@ -1,5 +1,8 @@
 """The sink: it solves the network that `flash` installed, serves the result, and runs it over the radio."""
 
-from .program import Sink, run
+from ..heap import Compactly
+
+with Compactly():
+    from .program import Sink, run
 
 __all__ = ["Sink", "run"]

@@ -39,6 +39,10 @@ class Budget:
         life = self.life(i)
         return life - life * self.drift // 1_000_000 - spent
 
+    def contingency(self, i: int) -> int:
+        """Never planned with. It pays for a reboot, and for the retries and wider guards while the sink is away."""
+        return self.life(i) >> 8
+
     def asleep(self, i: int, span: int) -> int:
         sleep = self._network.sleep
         return (span * (int(sleep[i] * (1 << 28)) + 1) >> 28) + 1 if sleep and sleep[i] else 0

@@ -15,6 +15,7 @@ from . import timetable as tables
 from .budget import Budget
 from .gate import Gate
 from .planning import Planning
+from .program import describe
 from .timebase import Timebase
 
 TYPE_CHECKING = False
@@ -53,6 +54,7 @@ class Coordinator:
         self._planning: "Planning | None" = None
         self._cause: "tuple[int, int] | None" = None  # the reason and node of a replan that is due
         self._solving = (tables.START, -1)  # the same, of the one under way
+        self._problem = ""
         self._broken = False  # whether the timetable counts on a silent sensor
         self._planned_at = -2 * self._period
         self._call_at = self._save_at = 0
@@ -170,7 +172,7 @@ class Coordinator:
         spare = fitting.spare(budget, i, left, marks, time, timetable.times[-1])
         excess, tolerance = spare - timetable.spare[i], budget.life(i) // 20
         # Unused reserves come back as a surplus, and are no news.
-        if not -tolerance <= excess <= tolerance + 3 * self._period + budget.overhead(4, time - timetable.times[0]):
+        if not -tolerance <= excess <= tolerance + 4 * self._period + budget.overhead(4, time - timetable.times[0]):
             return time < timetable.times[-1] or excess > 0
         if spare >= 0 or not awake_time(marks, time, time + 4 * self._period):
             return False
@@ -183,9 +185,12 @@ class Coordinator:
         gone, self._call_at = self._roll.call(now, self._patience)
         for i in gone:
             if self._planning or timetable.marks(i, now + self.clock.offset):
-                self._cause, self._broken = (tables.SILENT, i), True
+                self._cause, self._broken, self._planning = (tables.SILENT, i), True, None
             else:
                 self._waiting.discard(i)
+        if timetable.partial and now + self.clock.offset + 3 * self._period > timetable.times[-1]:
+            timetable.partial = False
+            self._cause = self._cause or (tables.ENDING, -1)
 
     def _replan(self, timetable: "Timetable", now: int) -> int:
         try:
@@ -196,9 +201,10 @@ class Coordinator:
                     self._adopt(schedule, self._solving)
                 return 0
             return self._start_planning(timetable, now)
-        except (MemoryError, OSError):  # the timetable in force stays, and the replan is still due
+        except (MemoryError, OSError) as error:  # the timetable in force stays, and the replan is still due
             self._planning, self._cause = None, self._cause or self._solving
-            raise
+            self._problem = "the last replan failed: " + describe(error)
+            return 0
 
     def _start_planning(self, timetable: "Timetable", now: int) -> int:
         # Each handover costs energy, so news that can wait is gathered for longer.
@@ -221,8 +227,9 @@ class Coordinator:
         """What a new timetable may ask of sensor `i`."""
         if self._roll.state[i] == roll.SILENT:
             return 0
-        asleep = self._budget.asleep(i, now - max(self._roll.heard[i], self._roll.since))
-        return self._budget.left(i, self._roll.spent[i]) - self._roll.owed[i] - asleep
+        budget, known = self._budget, self._roll
+        asleep = budget.asleep(i, now - max(known.heard[i], known.since))
+        return budget.left(i, known.spent[i]) - known.owed[i] - asleep - budget.contingency(i)
 
     def _adopt(self, schedule: "Schedule", cause: "tuple[int, int]") -> None:
         now = self._hardware.now()
@@ -233,10 +240,12 @@ class Coordinator:
         new.version = self._hardware.random(4)
         new.replans = self.timetable.replans + 1 if self.timetable else 0
         new.reason, new.node = cause
+        unused = self._budget.to_ms(schedule.bound_ticks - schedule.slots.total(), schedule.exponent)
+        new.partial = schedule.status != "certified" and unused > 10 * self._period
         for i, state in enumerate(self._roll.state):
             new.counted[i] = state != roll.SILENT
         self.stored.save(new.write)  # before any sensor hears of it
-        self.timetable, self._broken = new, False
+        self.timetable, self._broken, self._problem = new, False, ""
         self._await_acknowledgements(new, time)
 
     def _await_acknowledgements(self, timetable: "Timetable", time: int) -> None:
@@ -253,6 +262,8 @@ class Coordinator:
             status["time_ms"] = self._hardware.now() + self.clock.offset
         if timetable:
             status["replans"] = timetable.replans
+        if self._problem:
+            status["problem"] = self._problem
         return status
 
     def _state(self) -> str:

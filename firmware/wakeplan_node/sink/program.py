@@ -1,11 +1,12 @@
 """The sink's life: load, solve, store, serve. The radio side is loaded only once there is a schedule to run."""
 
 import gc
-from binascii import b2a_base64
 
 import wakeplan
+from wakeplan.runtime import unload
 
 from ..hardware import Hardware
+from ..heap import Compactly
 from ..records import Record, Setup
 from .planning import Planning
 
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
     from ..radio import Radio
     from .station import Station
 
-_CHUNK = 240  # bytes of a file in one reply
 _IDLE = 200
+# Heap kept back so that even a solve that fills it can be stored. A large network gives up its tables instead.
+_RESERVE = 8192
 
 
 class Sink:
@@ -32,14 +34,16 @@ class Sink:
         self.while_loading: "Callable[[], None] | None" = None  # a large network takes seconds to read
         self._radio = radio
         self._planning: "Planning | None" = None
+        self._result: "wakeplan.Schedule | None" = None
+        self._reserve = b""
         try:
             self.setup = Setup(self.hardware, "sink")
         except ValueError as error:
             self.state, self.problem = "failed", str(error)
             return
         self.hardware.start_watchdog(self.setup.settings["watchdog"])
-        self._stored = Record(self.hardware, "schedule", self.setup.owner)
-        if self._stored.sequence:
+        self.stored = Record(self.hardware, "schedule", self.setup.owner)
+        if self.stored.sequence:
             self.state = "ready"
 
     def step(self) -> int:
@@ -52,41 +56,57 @@ class Sink:
         try:
             self._solve()
         except Exception as error:  # never ctrl-C, which is no Exception
-            self._planning = None
+            self._planning = self._result = None
+            self._reserve = b""
             self.state, self.problem = "failed", describe(error)
         return 0
 
-    def network(self) -> "wakeplan.Network":
-        """Read the installed network from flash."""
+    def network(self, ids: bool = True) -> "wakeplan.Network":
+        """Read the installed network from flash. Leaving out its `ids` saves heap."""
         from wakeplan import netfile
 
         with self.setup.open(self.setup.network_offset) as stream:
             stream.breathe = self.while_loading or stream.breathe
-            return netfile.read(stream)
+            return netfile.read(stream, ids=ids)
 
     def schedule(self, network: "wakeplan.Network | None" = None) -> "wakeplan.Schedule":
         """Read the stored schedule from flash, once `state` is "ready"."""
         from wakeplan import planfile
 
         network = network or self.network()
-        with self._stored.open() as stream:
+        with self.stored.open() as stream:
             return planfile.read(stream, network)
 
     def _solve(self) -> None:
-        if self._planning is None:
-            network = self.network()
-            gc.collect()
+        """Each stage is a step of its own, so that nothing of the last is left on the stack to pin the heap."""
+        if self.state == "loading":
+            with Compactly():
+                self._prepare_heap()
+            network = self.network(ids=False)
+            unload("netfile", "planfile", "wire")
             self._planning = Planning(self.hardware, network, self.setup.settings, self.setup.settings["time_limit"])
             self.state = "solving"
-            return
-        schedule = self._planning.step()
-        if schedule:
-            self._planning = None
+        elif self._planning:
+            self._result = self._planning.step()
+            if self._result:
+                self._planning = None
+                network = self._result.network
+                network.covers, network.watchers, network.life = [], [], []  # storing needs only the count of sensors
+        elif self._result:
+            schedule, self._result, self._reserve = self._result, None, b""
             gc.collect()
             from wakeplan import planfile
 
-            self._stored.save(lambda stream: planfile.write(schedule, stream))
+            self.stored.save(lambda stream: planfile.write(schedule, stream))
             self.state = "ready"
+
+    def _prepare_heap(self) -> None:
+        """A first import can need a large block for its names, and after a solve there may be none."""
+        __import__("wakeplan.netfile")
+        __import__("wakeplan.planfile")
+        if self.setup.size < _RESERVE:
+            __import__("wakeplan_node.sink.requests")
+            self._reserve = bytes(_RESERVE)
 
     def _run(self) -> int:
         if self.station is None and not self.problem and (self._radio or self.setup.settings["radio"] != "none"):
@@ -102,18 +122,9 @@ class Sink:
         """The reply to one request of the line protocol."""
         if command == "status":
             return self.status()
-        if command not in ("network", "schedule", "timetable", "nodes"):
-            return {"error": "unknown command"}
-        coordinator = self.station and self.station.coordinator
-        if command == "network" and hasattr(self, "setup"):
-            return _chunk(self.setup, self.setup.network_offset, offset)
-        if command == "schedule" and self.state == "ready":
-            return _chunk(self._stored, 0, offset)
-        if command == "timetable" and coordinator and coordinator.timetable:
-            return _chunk(coordinator.stored, 0, offset)
-        if command == "nodes" and coordinator:
-            return {"offset": offset, "nodes": coordinator.nodes(offset)}
-        return {"error": "not ready"}
+        from .requests import answer
+
+        return answer(self, command, offset)
 
     def status(self) -> "dict[str, Any]":
         status: "dict[str, Any]" = {"role": "sink", "version": wakeplan.__version__, "state": self.state}
@@ -129,24 +140,17 @@ class Sink:
         return status
 
 
-def _chunk(record: Record, start: int, offset: int) -> "dict[str, Any]":
-    size = record.size - start
-    with record.open(start + min(offset, size)) as stream:
-        data = stream.read(max(0, min(_CHUNK, size - offset)))
-    edition = "%016x.%d" % (record.owner, record.sequence)
-    return {"edition": edition, "size": size, "offset": offset, "data": b2a_base64(data).decode().strip()}
-
-
 def describe(error: Exception) -> str:
     return "out of memory" if isinstance(error, MemoryError) else "%s: %s" % (type(error).__name__, error)
 
 
 def run(radio: "Radio | None" = None, on_step: "Callable[[Sink], object] | None" = None) -> None:
     """Be the sink until ctrl-C. `radio` replaces the driver that `flash` chose; `on_step` must return quickly."""
-    from ..console import Console
+    with Compactly():
+        from ..console import Console
 
-    sink = Sink(radio)
-    console = Console(sink.answer)
+        sink = Sink(radio)
+        console = Console(sink.answer)
 
     def breathe() -> None:
         sink.hardware.feed()

@@ -1,5 +1,6 @@
 """Keeps the radio and the coordinator going. Whatever fails, the sink goes on answering and tries again."""
 
+from ..heap import Compactly
 from ..radio import from_settings
 from ..records import Record
 from .program import describe
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from .coordinator import Coordinator
     from .program import Sink
 
-_RETRY = 5000
+_RETRY, _RELOAD = 1000, 10_000
 _JOIN_TIME = 30_000
 _IDLE = 60_000
 
@@ -40,15 +41,16 @@ class Station:
                 self.coordinator = self._load()
             return self.coordinator.step(frame) if self.coordinator else _IDLE
         except Exception as error:
+            pause = _RETRY
             if not isinstance(error, OSError):  # its state is in doubt; start again from flash, as after a reboot
-                self.coordinator = None
+                self.coordinator, pause = None, _RELOAD
             self.problem = describe(error)
-            self._retry_at = self._ready_at = now + _RETRY
+            self._retry_at = self._ready_at = now + pause
             try:
                 self._radio.stop()
             except OSError:
                 pass
-            return _RETRY
+            return pause
 
     def _receive(self, now: int) -> "bytes | None":
         if self._radio.start():
@@ -59,7 +61,8 @@ class Station:
         return None
 
     def _load(self) -> "Coordinator":
-        from .coordinator import Coordinator
+        with Compactly():
+            from .coordinator import Coordinator
 
         sink = self._sink
         network = sink.network()

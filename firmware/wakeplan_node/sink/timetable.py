@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from ..records import Stream
 
 FORMAT = 1
-_HEAD = "<BIIBiIII"  # format, version, replans, reason, node, and the counts of sensors, slots and edges
-REASONS = ("start", "silent", "returned", "battery")
-START, SILENT, RETURNED, BATTERY = range(4)
+_HEAD = "<BIIBiBIII"  # format, version, replans, reason, node, partial, and the counts of sensors, slots and edges
+REASONS = ("start", "silent", "returned", "battery", "ending")
+START, SILENT, RETURNED, BATTERY, ENDING = range(5)
 
 
 class Timetable:
@@ -24,6 +24,7 @@ class Timetable:
         self.replans = 0
         self.reason = START
         self.node = -1  # the sensor that caused it
+        self.partial = False  # whether the solve was cut short, so that energy for another will be left
         self.times: "array[int]" = zeros("q", slots + 1)
         self.firsts = zeros("I", sensors + 1)  # by sensor: where its edges begin
         self.edges = zeros("H", edges)  # indices into `times`: wake, sleep, wake, sleep, ...
@@ -42,7 +43,8 @@ class Timetable:
 
     def write(self, stream: "Stream") -> None:
         counts = (len(self.counted), len(self.times) - 1, len(self.edges))
-        stream.write(struct.pack(_HEAD, FORMAT, self.version, self.replans, self.reason, self.node, *counts))
+        head = (FORMAT, self.version, self.replans, self.reason, self.node, int(self.partial))
+        stream.write(struct.pack(_HEAD, *(head + counts)))
         for table in (self.times, self.firsts, self.edges, self.spare, self.counted):
             stream.write(table)
 
@@ -52,8 +54,8 @@ def read(stream: "Stream") -> "Timetable | None":
     if stream.fields("<B")[0] != FORMAT:
         return None
     head = stream.fields("<" + _HEAD[2:])
-    timetable = Timetable(*head[4:])
-    timetable.version, timetable.replans, timetable.reason, timetable.node = head[:4]
+    timetable = Timetable(*head[5:])
+    timetable.version, timetable.replans, timetable.reason, timetable.node, timetable.partial = head[:5]
     for table in (timetable.times, timetable.firsts, timetable.edges, timetable.spare, timetable.counted):
         stream.fill(table)
     return timetable

@@ -17,7 +17,7 @@ from wakeplan_tools.device import port as ports
 from wakeplan_tools.device import setup as setups
 from wakeplan_tools.device.board import Board, Probe
 from wakeplan_tools.device.client import Client
-from wakeplan_tools.device.install import Installation
+from wakeplan_tools.device.install import Installation, firmware
 from wakeplan_tools.device.sink import failure
 from wakeplan_tools.errors import BoardError
 from wakeplan_tools.network_input import note, takes_network
@@ -50,6 +50,7 @@ class Request:
     wifi: str | None
     period: int | None
     drift_ppm: int
+    radio_time: int | None
     key_file: Path | None
 
 
@@ -89,6 +90,12 @@ class Request:
     show_default=True,
     help="How far any node's clock may run fast or slow; sizes the guard times.",
 )
+@click.option(
+    "--radio-time",
+    type=click.IntRange(1, 60_000),
+    metavar="MS",
+    help=f"Battery set aside for each check-in, as time awake: {setups.RADIO_TIME}, or {setups.WIFI_TIME} with --wifi.",
+)
 @click.option("--key-file", type=_FILE, metavar="FILE", help="The network's radio key, made if it is missing.")
 @takes_network
 def command(**given: Any) -> None:
@@ -103,13 +110,14 @@ def command(**given: Any) -> None:
     request = Request(**given)
     _check(request)
     wish = radios.Wish.from_options(request.radio, request.channel, request.udp, request.wifi)
+    code = firmware("sink" if request.sensor is None else "sensor")  # now, while no watchdog waits on us
     if request.firmware:
         images.install(request.firmware, request.port, request.boot_drive)
     with ports.connect(request.port) as transport, progress("stopping the board") as show:
         board = Board(transport)
         board.interrupt()
         try:
-            installation, rows = _prepare(board, request, wish)
+            installation, rows = _prepare(board, request, wish, code)
         except (BoardError, InputError):
             with suppress(BoardError):
                 board.restart()  # nothing was written, so let it go on with what it did
@@ -131,7 +139,9 @@ def _check(request: Request) -> None:
         raise InputError("--boot-drive says where an image goes; give the image with --firmware")
 
 
-def _prepare(board: Board, request: Request, wish: radios.Wish) -> tuple[Installation, list[tuple[str, str]]]:
+def _prepare(
+    board: Board, request: Request, wish: radios.Wish, code: dict[str, bytes]
+) -> tuple[Installation, list[tuple[str, str]]]:
     """Everything that can refuse. Also returns the rows of the summary."""
     board.load_agent()
     probe = board.probe()
@@ -151,7 +161,7 @@ def _prepare(board: Board, request: Request, wish: radios.Wish) -> tuple[Install
     else:
         setup = setups.for_sensors(request.deployment, common)[request.sensor]
     main = "keep" if request.keep_main else "force" if request.force else "refuse"
-    installation.prepare(setup, probe, main, request.fresh)
+    installation.prepare(code, setup, probe, main, request.fresh)
     installation.check_space(probe, capacity.stored_sizes(None if request.sensor else request.deployment, has_radio))
     copied, unchanged, removed = len(installation.copies), installation.unchanged, len(installation.stale)
     rows.append(("Files", f"{copied} copied, {unchanged} unchanged, {removed} removed"))
@@ -166,7 +176,7 @@ def _timing(request: Request, probe: Probe) -> Document:
         raise BoardError("this board has no watchdog; leave out --watchdog")
     if watchdog > _RP2_WATCHDOG and probe.platform == "rp2":
         raise InputError("this board's watchdog allows at most 8.3 seconds; lower --watchdog")
-    radio_time = setups.WIFI_TIME if request.wifi else setups.RADIO_TIME
+    radio_time = request.radio_time or (setups.WIFI_TIME if request.wifi else setups.RADIO_TIME)
     period = request.period or setups.default_period(request.deployment, radio_time)
     return {"watchdog": watchdog, "period": period, "radio_time": radio_time, "drift_ppm": request.drift_ppm}
 

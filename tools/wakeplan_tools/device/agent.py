@@ -14,16 +14,6 @@ if TYPE_CHECKING:
 _state: "dict[str, Any]" = {}
 
 
-def feed(timeout: int = 0) -> None:
-    """A watchdog that the firmware started runs on through ctrl-C and a soft reset."""
-    if timeout:
-        import machine
-
-        _state["watchdog"] = machine.WDT(timeout=timeout)
-    if "watchdog" in _state:
-        _state["watchdog"].feed()
-
-
 def _has(module: str, name: str) -> bool:
     try:
         return hasattr(__import__(module), name)
@@ -56,7 +46,8 @@ def digest(path: str) -> "tuple[int, str, int] | None":
     try:
         with open(path, "rb") as file:
             while True:
-                feed()
+                if "watchdog" in globals():
+                    globals()["watchdog"].feed()
                 piece = file.read(512)
                 if not piece:
                     return size, hexlify(summed.digest()).decode(), crc

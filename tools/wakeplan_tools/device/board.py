@@ -5,7 +5,7 @@ import base64
 import hashlib
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,6 +56,7 @@ class Board:
     def __init__(self, transport: Any) -> None:
         self._transport = transport
         self.line: Line = transport.serial
+        self._feed = ""
 
     def interrupt(self) -> None:
         """Stop whatever runs, and start afresh without it."""
@@ -69,8 +70,18 @@ class Board:
                 except Silence:
                     if not attempt:
                         raise
-            self.line.allow(PATIENCE)
+        # A watchdog that the firmware started runs on through ctrl-C and a soft reset, so every exchange feeds it.
+        timeout, self._feed = 0, ""
+        with suppress(BoardError):
+            timeout = self.evaluate("__import__('sys').modules['wakeplan_node.hardware'].Hardware.watchdog_timeout")
+        adopt = f"watchdog = __import__('machine').WDT(timeout={timeout})"
+        if timeout:
+            self.run(adopt)
+        with self._exchange():
             self._transport.enter_raw_repl(soft_reset=True)
+        if timeout:
+            self.run(adopt)
+            self._feed = "watchdog.feed()\n"
 
     def load_agent(self) -> None:
         if self.evaluate("tuple(__import__('sys').implementation.version[:3])") < OLDEST:
@@ -106,7 +117,7 @@ class Board:
 
     def run(self, code: str, seconds: float = PATIENCE) -> str:
         with self._exchange(seconds):
-            return str(self._transport.exec(code).decode())
+            return str(self._transport.exec(self._feed + code).decode())
 
     def evaluate(self, expression: str) -> Any:
         return self._values(f"print(repr({expression}))")[-1]
@@ -133,13 +144,13 @@ class Board:
         starts = range(0, max(1, len(data)), _PIECE)
         for at in starts:
             piece = base64.b64encode(data[at : at + _PIECE]).decode()
-            code = f"feed(); put({'' if at else path!r}, {piece!r}, {at == starts[-1]})"
+            code = f"put({'' if at else path!r}, {piece!r}, {at == starts[-1]})"
             found = self._values(code + (f"; print(digest({path!r}))" if at == starts[-1] else ""))
         if not (found and found[0] and Digest(*found[0]).matches(data)):
             raise BoardError(f"{path} did not arrive whole; check the cable and the free flash, and flash again")
 
     def remove(self, path: str, is_folder: bool = False) -> None:
-        self.run(f"feed(); os.{'rmdir' if is_folder else 'remove'}({path!r})")
+        self.run(f"os.{'rmdir' if is_folder else 'remove'}({path!r})")
 
 
 def _explain(complaint: str) -> str:

@@ -8,37 +8,38 @@ import zlib
 from collections.abc import Callable
 
 from wakeplan_host.deployment import Document
-from wakeplan_tools.device.port import PATIENCE, Line, Silence
+from wakeplan_node.console import PROTOCOL
+from wakeplan_tools.device import port
+from wakeplan_tools.device.port import Line, Silence
 from wakeplan_tools.errors import BoardError
 
-PROTOCOL = 1
 _REPLY = re.compile(rb"@wp (\{.*\}) ([0-9a-f]{8})\r?$")
 _ASK_AGAIN = 1.0
 _TRANSFERS = 3
 
 
-class AtRepl(BoardError):
-    """MicroPython's prompt answered in place of the firmware."""
-
-
 class Client:
-    def __init__(self, line: Line, patience: float = PATIENCE) -> None:
+    def __init__(self, line: Line) -> None:
         self._line = line
-        self._patience = patience
         self._text = b""
 
     def ask(self, command: str, offset: int | None = None) -> Document:
         """Ask until a whole reply comes, skipping noise and whatever else the board prints."""
         request = f"#wp {command}" if offset is None else f"#wp {command} {offset}"
-        self._line.allow(self._patience)
+        self._line.allow(port.PATIENCE)
+        starved = 0
         try:
             while True:
                 self._line.write(f"\r{request}\r".encode())
-                if reply := self._await(command, offset):
+                reply = self._await(command, offset)
+                if reply and reply.get("error") == "MemoryError" and starved < _TRANSFERS:
+                    starved += 1  # a solve can fill the heap for a moment
+                    time.sleep(_ASK_AGAIN)
+                elif reply:
                     return self._checked(reply)
         except Silence:
             raise Silence(
-                f"{self._line.name} is silent: no wakeplan firmware answered within {self._patience:g} s; "
+                f"{self._line.name} is silent: no wakeplan firmware answered within {port.PATIENCE:g} s; "
                 "check the port, reset the board, or install the firmware with `wakeplan flash`"
             ) from None
 
@@ -57,7 +58,7 @@ class Client:
 
     def _parse(self, line: bytes) -> Document:
         if line.startswith(b">>> #wp "):
-            raise AtRepl(
+            raise BoardError(
                 f"{self._line.name} runs MicroPython, but no wakeplan firmware is running; install it with "
                 "`wakeplan flash NETWORK`, or if mpremote or ctrl-C stopped it, reset the board (`mpremote reset`)"
             )
@@ -71,7 +72,9 @@ class Client:
         if reply.get("protocol") != PROTOCOL:
             raise BoardError("the board's firmware is from another release; upgrade wakeplan or run `wakeplan flash`")
         if "error" in reply:
-            raise BoardError(f"the node answered {reply['command']!r} with {reply['error']!r}; try again")
+            raise BoardError(
+                f"the node answered {reply['command']!r} with {reply['error']!r}; reset it, or flash it again"
+            )
         return reply
 
     def fetch(self, name: str, show: Callable[[str], None] = lambda text: None) -> tuple[bytes, str]:

@@ -20,8 +20,8 @@ _STATES = {
 _REASONS = {"silent": "went silent", "returned": "came back", "battery": "reported a battery off the plan"}
 
 
-def reason(kind: str, sensor: str) -> str:
-    return f"{printable(sensor)} {_REASONS[kind]}"
+def reason(kind: str, sensor: str | None) -> str:
+    return f"{printable(sensor)} {_REASONS[kind]}" if sensor else "the last solve had left energy unused"
 
 
 def drops(counts: dict[str, int]) -> str:
@@ -52,7 +52,7 @@ def live_lines(live: Document) -> list[str]:
         now = duration(live["time"], unit) if "time" in live else "unknown"
         rows.append(("Time", f"{now}; the timetable ends at {number(plan['start'] + plan['lifetime'])} {unit}"))
         last = (
-            f"; at {number(plan['start'])} {unit}, {reason(plan['reason'], plan['sensor'])}" if plan["sensor"] else ""
+            f"; at {number(plan['start'])} {unit}, {reason(plan['reason'], plan['sensor'])}" if live["replans"] else ""
         )
         rows.append(("Replans", f"{live['replans']}{last}"))
     states = Counter(node["state"] for node in live["nodes"])

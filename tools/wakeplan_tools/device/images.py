@@ -18,7 +18,7 @@ _UF2_START, _UF2_END = b"UF2\nWQ]\x9e", b"0o\xb1\n"
 _PARTITION_TABLE = 0x8000
 _MOUNTS = ("/media/*", "/media/*/*", "/run/media/*/*", "/Volumes/*", "/mnt/*")
 _DRIVE_TIME = 15
-_RESTART_TIME = 30
+_SETTLE_TIME, _RESTART_TIME = 1, 30
 
 
 def install(image: Path, port: str | None, drive: Path | None) -> None:
@@ -110,7 +110,7 @@ def _run_esptool(image: Path, chip: str, offset: int, port: str) -> None:
 def _await_port(port: str | None) -> None:
     deadline = time.monotonic() + _RESTART_TIME
     while True:
-        time.sleep(1)
+        time.sleep(_SETTLE_TIME)
         try:
             with ports.connect(port):
                 return

@@ -56,11 +56,8 @@ class Installation:
 
     def __init__(self, board: Board) -> None:
         self._board = board
-        self._found = board.walk(FOLDER)
+        self._found = board.walk(FOLDER, MAIN, *_PACKAGES, *_SHADOWS)
         self.installed = self._read_setup()
-        if self.installed and self.installed.settings.get("watchdog"):
-            board.run(f"feed({int(self.installed.settings['watchdog'])})")
-        self._found |= board.walk(MAIN, *_PACKAGES, *_SHADOWS)
         self.copies: dict[str, bytes] = {}  # in the order of writing
         self.stale: list[str] = []
         self.unchanged = 0
@@ -81,10 +78,9 @@ class Installation:
                     copies.append(Installed(path, sequence, owner, settings))
         return max(copies, key=lambda copy: copy.sequence, default=None)
 
-    def prepare(self, setup: setups.Setup, probe: Probe, main: str, fresh: bool) -> None:
+    def prepare(self, code: dict[str, bytes], setup: setups.Setup, probe: Probe, main: str, fresh: bool) -> None:
         """`main` says what to do with a main.py that is not ours: "refuse", "keep" or "force"."""
         role = setup.settings["role"]
-        code = firmware(role)
         if (needed := next(iter(code.values()))[1]) != probe.mpy:
             raise BoardError(
                 f"the board loads .mpy format {probe.mpy}, but mpy-cross writes {needed}; "
@@ -99,7 +95,8 @@ class Installation:
         self.stale = [
             path
             for path in self._found
-            if path.startswith(_PACKAGES) and not any(kept == path or kept.startswith(path + "/") for kept in code)
+            if (path + "/").startswith(tuple(name + "/" for name in _PACKAGES))
+            and not any(kept == path or kept.startswith(path + "/") for kept in code)
         ]
         self.copies |= changed
         self._prepare_setup(setup, fresh)

@@ -25,7 +25,7 @@ def failure(status: Document) -> BoardError:
 
 def activity(status: Document) -> str:
     if "progress" not in status:
-        return "the sink is reading its network"
+        return "reading the network" if status["state"] == "loading" else "storing the schedule"
     found = status["progress"]
     return progress.solving(found["phase"], found["iterations"], found["lifetime"], found["upper_bound"])
 

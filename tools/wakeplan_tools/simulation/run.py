@@ -152,11 +152,12 @@ class Simulation:
         return [[self._time(time) for time in span] for span in spans]
 
     def _replans(self, end: int) -> list[Document]:
+        ids = self._deployment.sensor_ids
         return [
             {
                 "time": self._time(adoption.time),
                 "reason": timetable.REASONS[adoption.timetable.reason],
-                "sensor": self._deployment.sensor_ids[adoption.timetable.node],
+                "sensor": ids[adoption.timetable.node] if adoption.timetable.node >= 0 else None,
                 "ends": self._time(adoption.time + 1000 * (adoption.timetable.times[-1] - adoption.timetable.times[0])),
             }
             for adoption in self.sink.adoptions[1:]

@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import socket
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,6 +13,7 @@ from wakeplan_tools.errors import BoardError
 from wakeplan_tools.virtual.chip import Chip, Design
 
 _BUFFER = 1 << 16
+_TO_PROMPT = 1.0  # seconds
 
 
 class Bridge:
@@ -55,6 +57,9 @@ class Bridge:
         self._send(chip.read())
         if chip.events in ready:
             self._event(os.read(chip.events, 1))
+        elif chip.interrupted_at is not None:  # what follows ctrl-C is for the prompt, so it waits
+            if time.monotonic() > chip.interrupted_at + _TO_PROMPT:
+                self._rescue()
         elif chip.booted and self._input:
             self._pass_input()
 
@@ -62,10 +67,7 @@ class Bridge:
         taken = self._chip.write(self._input)
         if not taken and b"\x03" in self._input:  # a program that reads nothing can still be interrupted
             taken = self._input.index(b"\x03")
-        interrupted = self._input.startswith(b"\x03")
         self._input = self._input[taken:]
-        if interrupted:  # let it reach the REPL, which must get what follows
-            select.select([self._chip.terminal], [], [], 0.05)
 
     def _accept(self) -> None:
         client = self._server.accept()[0]
@@ -97,8 +99,6 @@ class Bridge:
         chip = self._chip
         if event == b"B":
             chip.booted = True
-            if chip.raw:
-                self._input = b"\x01" + self._input
         elif event == b"X":
             raise InputError(
                 f"{self._design.image}: its file system is damaged, and was left as it is; name a new file"
@@ -107,12 +107,19 @@ class Bridge:
             self._restart("boot")
         elif not chip.booted:
             raise BoardError("MicroPython ended before it had booted; give a larger --heap or another --micropython")
-        elif chip.process.wait() == -signal.SIGINT:  # ctrl-C came just as the code ended
-            self._restart("raw" if chip.raw else "repl")
+        elif chip.interrupted_at is not None or chip.process.wait() == -signal.SIGINT:
+            self._rescue()
         else:
             self._send(chip.read() + b"MPY: soft reboot\r\n")
             self._restart("raw" if chip.raw else "boot")
 
+    def _rescue(self) -> None:
+        """The unix port raises KeyboardInterrupt from a signal handler, even amid a garbage collection, and may
+        then hang or crash. A board would be at its prompt, so put this one there."""
+        self._restart("raw" if self._chip.raw else "repl")
+
     def _restart(self, action: str) -> None:
         self._chip.cut_power()
         self._chip = Chip(self._design, action)
+        if action == "raw":
+            self._input = b"\x01" + self._input

@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import termios
+import time
 import tty
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,7 @@ class Chip:
         self.booted = False
         self.raw = action == "raw"  # whether the REPL was last in raw mode
         self._muted = self.raw  # a board does not show the friendly banner on its way to the raw REPL
+        self.interrupted_at: float | None = None  # when ctrl-C was sent, until a prompt shows
         self._tail = b""
         self._paste_marks = 0
         self._prepare_terminal()
@@ -64,6 +66,7 @@ class Chip:
         """Pass on one ctrl-C, or the input up to the next. Returns how much was taken."""
         if data.startswith(b"\x03") and self._running():
             self.process.send_signal(signal.SIGINT)
+            self.interrupted_at = time.monotonic()
             return 1
         try:
             return os.write(self.terminal, data[:1] + data[1:].partition(b"\x03")[0])
@@ -93,6 +96,8 @@ class Chip:
         raw_at, friendly_at = seen.rfind(RAW_BANNER), seen.rfind(b">>> ")
         if raw_at != friendly_at:
             self.raw = raw_at > friendly_at
+        if data and seen.endswith((b">>> ", b"\x04>", RAW_BANNER + b">")):
+            self.interrupted_at = None
         # Code sent in raw-paste mode runs with the terminal unchanged, between the first and second of three ctrl-Ds.
         if self.raw and b"R\x01" in data:
             self._paste_marks, data = 3, data.rpartition(b"R\x01")[2]

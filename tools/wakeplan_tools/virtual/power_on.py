@@ -13,6 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_ERASED = b"\xff" * 512
+
 
 class _Flash:
     """MicroPython's block device protocol on a file. Writes are not buffered, so a kill is a power cut."""
@@ -35,8 +37,8 @@ class _Flash:
 
     def ioctl(self, operation: int, number: int) -> int:
         if operation == 6:  # erase, in pieces that a small heap can hold
-            for offset in range(0, self.block, 512):
-                self.writeblocks(number, b"\xff" * 512, offset)
+            for offset in range(0, self.block, len(_ERASED)):
+                self.writeblocks(number, _ERASED, offset)
         if operation == 4:
             return self.file.seek(0, 2) // self.block
         return self.block if operation == 5 else 0
