@@ -8,14 +8,17 @@ from wakeplan.export import FORMAT
 from wakeplan.intervals import to_slots
 from wakeplan_host import files
 from wakeplan_host.deployment import Document
+from wakeplan_host.readers import Options, decoding
+from wakeplan_host.timetable import from_csv
 
-STATUSES = ("certified", "time_limit", "memory_limit", "stalled")
 _SHAPES = 'write {"slots": [{"duration": 5, "active": ["s1"]}]} or {"awake": {"s1": [[0, 5]]}}'
 
 
 def read_schedule(path: Path) -> Document:
     with files.naming(path):
-        return normalise(files.parse_json(files.read_bytes(path)))
+        text = decoding.decode(decoding.load(path), Options())
+        is_table = path.suffix.lower() in (".csv", ".tsv") and not text.lstrip().startswith(("{", "["))
+        return normalise(from_csv(text) if is_table else files.parse_json(text))
 
 
 def normalise(value: Any) -> Document:

@@ -1,5 +1,6 @@
 """A schedule as each sensor's wake and sleep times, and their CSV form."""
 
+import re
 import unicodedata
 from datetime import datetime, timedelta, timezone
 from itertools import accumulate
@@ -7,6 +8,7 @@ from itertools import accumulate
 from wakeplan import InputError
 from wakeplan.network import SECONDS_PER_UNIT
 from wakeplan_host.deployment import Deployment, Document
+from wakeplan_host.readers import rows
 from wakeplan_host.text import printable
 
 Span = tuple[float, float]
@@ -42,13 +44,42 @@ def extend(spans: list[Span], start: float, end: float) -> None:
 def to_csv(deployment: Deployment, schedule_document: Document, start: datetime | None = None) -> str:
     """One row for each duty. With `start`, dates come first and the exact times from 0 follow them."""
     unit = deployment.network.time_unit
-    rows = [["sensor", *(["wake", "sleep"] if start else []), f"wake ({unit})", f"sleep ({unit})"]]
+    lines = [["sensor", *(["wake", "sleep"] if start else []), f"wake ({unit})", f"sleep ({unit})"]]
     for name, spans in awake_spans(deployment, schedule_document).items():
         for span in spans:
             dates = [_date(start, time, unit) for time in span] if start else []
-            rows.append([_quoted(to_cell(name)), *dates, *(repr(float(time)).removesuffix(".0") for time in span)])
-    text = "".join(",".join(row) + "\n" for row in rows)
+            lines.append([_quoted(to_cell(name)), *dates, *(repr(float(time)).removesuffix(".0") for time in span)])
+    text = "".join(",".join(row) + "\n" for row in lines)
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel garbles accents
+
+
+def from_csv(text: str) -> Document:
+    """What `to_csv` wrote, perhaps saved again by a spreadsheet, as {"awake": ..., "time_unit": ...}."""
+    sheet, header, columns, unit = _find_header(text)
+    awake: dict[str, list[list[float]]] = {}
+    for row in rows.split(text, sheet.separator).rows:
+        if row.number > header:
+            name, *span = (str(row.get(column)) for column in columns)
+            awake.setdefault(from_cell(name), []).append([_time(cell, row.number, sheet.separator) for cell in span])
+    return {"awake": awake, **({"time_unit": unit} if unit else {})}
+
+
+def _find_header(text: str) -> tuple[rows.Sheet, int, list[int], str | None]:
+    for sheet in rows.previews(text):
+        for row in sheet.rows:
+            # With dates, "wake" and "sleep" stand twice; the exact times are the ones that name a unit.
+            found = [re.fullmatch(r"(sensor|wake|sleep)(?: ?\((\w+)\))?", str(cell).lower()) for cell in row.cells]
+            places = {m[1]: (i, m[2]) for i, m in sorted(enumerate(found), key=lambda f: bool(f[1] and f[1][2])) if m}
+            if len(places) == 3:
+                return sheet, row.number, [places[name][0] for name in ("sensor", "wake", "sleep")], places["wake"][1]
+    raise InputError("has no header of a timetable; start it with the row: sensor,wake,sleep")
+
+
+def _time(cell: str, row: int, separator: str) -> float:
+    try:
+        return float(cell if separator == "," else cell.replace(",", "."))
+    except ValueError:
+        raise InputError(f"row {row}: {cell[:40]!r} is not a time; write a plain number, counted from 0") from None
 
 
 def to_cell(name: str) -> str:

@@ -32,13 +32,16 @@ class Covering:
 
     def longest_cover(self, capacity: "Row") -> "list[int]":
         """A cover whose weakest battery is as strong as can be; empty if no cover has any energy."""
-        cover = set()
-        for row in self.watchers:
-            best = max(row, key=lambda i: capacity[i])
-            if not capacity[best]:
-                return []
-            cover.add(best)
-        return list(cover)
+        cover = []
+        seen = bytearray(len(self.watchers))
+        for k, row in enumerate(self.watchers):
+            if not seen[k]:
+                cover.append(max(row, key=lambda i: capacity[i]))
+                if not capacity[cover[-1]]:
+                    return []
+                for other in self.covers[cover[-1]]:
+                    seen[other] = 1
+        return cover
 
     def relaxation(self) -> "tuple[list[float], list[tuple[list[int], list[float]]]]":
         """LP-Sub's right-hand sides (29), and any columns that it needs beside the sensors'."""

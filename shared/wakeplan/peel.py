@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _STEEPNESS = 30  # a target with 1/30 of the time to go as slack costs a quarter of one with none
 _SCARCE = 5  # a target is scarce when its slack is under 1/5 of the time to go
 _SHORTEST = 100  # no slot is cut to less than 1/100 of the bound for a target's sake
+_ENOUGH = 10  # watchers to look at, if the best of them is harmless
+_HARMLESS = 3000  # about the price of a target that is just not scarce
 _EFFORT = 5000  # sensor-target pairs to look at for one choice; dense networks are sampled
 
 
@@ -94,25 +96,27 @@ class Peeler:
     def _choose(self, watchers: "Row", price: "list[int]") -> int:
         """The watcher that gains most and wastes least on scarce targets, favouring full batteries."""
         count, left, covers = self.count, self.left, self.covers
-        usable = [i for i in watchers if left[i]]
-        effort = _EFFORT
-        best, best_score = -1, 0.0
-        self._turn = (self._turn + 97) % 0x10000 if len(usable) > 32 else 0
-        for place in range(len(usable)):
-            i = usable[(place + self._turn) % len(usable)]
-            row = covers[i]
-            waste, gain = 1, 0
-            for k in row:
-                if count[k]:
-                    waste += price[k]
-                else:
-                    gain += price[k]
-            score = gain / waste * left[i]
-            if score > best_score:
-                best, best_score = i, score
-            effort -= len(row)
-            if effort < 0:
-                break
+        self._turn = (self._turn + 97) % 0x10000  # each look at a long list starts somewhere else
+        start = self._turn % len(watchers) if len(watchers) > _ENOUGH else 0
+        looked = effort = 0
+        best, best_score, best_waste = -1, 0.0, 0
+        for place in range(start - len(watchers), start):
+            i = watchers[place]
+            if left[i]:
+                row = covers[i]
+                waste, gain = 1, 0
+                for k in row:
+                    if count[k]:
+                        waste += price[k]
+                    else:
+                        gain += price[k]
+                score = gain / waste * left[i]
+                if score > best_score:
+                    best, best_score, best_waste = i, score, waste
+                looked += 1
+                effort += len(row)
+                if (looked >= _ENOUGH and best_waste < _HARMLESS) or effort > _EFFORT:
+                    break
         return best
 
     def _length(self, to_go: int, shortest: int) -> int:

@@ -29,7 +29,7 @@ class Slots:
     def extend(self, ticks: int, cover: "Iterable[int]") -> None:
         """Lengthen a recent slot with the same cover, or else append one. Lemma 2 allows it, sleep current aside."""
         members = sorted(cover)
-        for p in range(len(self.ticks) - 1, max(-1, len(self.ticks) - 9), -1):
+        for p in range(len(self.ticks) - 1, max(-1, len(self.ticks) - 7), -1):
             known = self.covers[p]
             if len(known) == len(members) and list(known) == members:
                 self.ticks[p] += ticks

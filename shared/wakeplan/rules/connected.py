@@ -51,11 +51,11 @@ class Connected:
         cut = self.inner.cut(self.reach(awake))
         if cut is None or not mask_of(cut[0]) & awake:
             return cut
-        return {i: 1 for i in members_of(self._spread(mask_of(cut[0]), awake) & ~awake)}, 1
+        return dict.fromkeys(members_of(self._spread(mask_of(cut[0]), awake) & ~awake), 1), 1
 
     def sink_side_cut(self, awake: int) -> "Cut":
         """Where `holds` fails: the sleepers next to what the sink reaches. One of them must wake."""
-        return {i: 1 for i in members_of(self._spread(self.links[-1], awake) & ~awake)}, 1
+        return dict.fromkeys(members_of(self._spread(self.links[-1], awake) & ~awake), 1), 1
 
     def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
         yield from self.inner.cuts(life)

@@ -43,12 +43,12 @@ class Demand:
         if not unmet:
             return None
         k = min(unmet, key=lambda k: len(self.watchers[k]))
-        return {i: 1 for i in members_of(self.watched_by[k] & ~awake)}, self.short(k, awake)
+        return dict.fromkeys(members_of(self.watched_by[k] & ~awake), 1), self.short(k, awake)
 
     def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
         """Cuts that are likely to limit the lifetime, given each sensor's."""
         for row in self.watchers:
-            yield {i: 1 for i in row}, 1
+            yield dict.fromkeys(row, 1), 1
 
     def fill(self, awake: int, cost: "Sequence[int]", dice: "Dice") -> int:
         """Wake cheap sensors until `holds`."""

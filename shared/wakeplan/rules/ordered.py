@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     from ..pricing import Pricer
     from ..schedule import Slots
 
-_ATTEMPTS = 24  # walks that find nothing before an order is given up
+_ATTEMPTS = 24  # walks that find nothing before an order is given up, at most
 _MOVES = 8
-_SHAKES = 4  # orders in a row that gain nothing before the search ends
 
 
 class OrderedMaster(Master):
@@ -52,17 +51,20 @@ def fit(whole: "Part", relaxed: "Part") -> "Steps[None]":
     """Improve the whole's schedule. `relaxed` holds a schedule that ignores sleep, and serves as scratch."""
     ledger, dice = whole.ledger, Dice(whole.seed)
     pricer = whole.rule.pricer(whole.capacity)
-    guide, idle = ledger.slots, 0
-    while idle < _SHAKES and not ledger.closed():
+    patience = max(4, 100 // len(whole.capacity))  # orders in a row that gain nothing; a small network's are cheap
+    idle = 0
+    while idle < patience and not ledger.closed():
         before = ledger.slots.total()
-        master = OrderedMaster(relaxed, ledger.network.sleep or (), _order(whole, guide))
+        order = _order(whole, relaxed.slots if idle == 1 else ledger.slots)
+        for _ in range(1 + idle % 3 if idle > 1 else 0):
+            order.insert(dice.below(len(order)), order.pop(dice.below(len(order))))
+        master = OrderedMaster(relaxed, ledger.network.sleep or (), order)
         for slots in (ledger.slots, relaxed.slots):
             for _, cover in slots:
                 master.add(cover)
                 yield
         yield from _generate(whole, master, pricer, dice)
         idle = 0 if ledger.slots.total() > before + before // 2000 else idle + 1
-        guide = _shaken(whole, relaxed.slots if idle & 1 else ledger.slots, dice) if idle else ledger.slots
 
 
 def _order(whole: "Part", slots: "Slots") -> "list[int]":
@@ -73,25 +75,18 @@ def _order(whole: "Part", slots: "Slots") -> "list[int]":
     return sorted(range(len(whole.capacity)), key=lambda i: (batteries.deadline(i), i))
 
 
-def _shaken(whole: "Part", slots: "Slots", dice: Dice) -> "Slots":
-    timetable = list(slots)
-    for _ in range(2 if timetable else 0):
-        timetable.insert(dice.below(len(timetable)), timetable.pop(dice.below(len(timetable))))
-    return replay(whole, timetable)
-
-
 def _generate(whole: "Part", master: OrderedMaster, pricer: "Pricer", dice: Dice) -> "Steps[None]":
     ledger = whole.ledger
     worthwhile = master.one * (1 - max(ledger.epsilon / 2, ledger.precision.least_gap))
     while (yield from master.solve()):
         ledger.iterations += 1
         whole.offer(replay(whole, master.timetable()))
-        if ledger.closed():
+        if ledger.closed() or not master.basic_covers():
             return
         weights, starts = master.weights(), master.basic_covers()
         master.trim()
         found: "set[tuple[int, ...]]" = set()
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(min(_ATTEMPTS, len(weights))):
             # A cover escapes the drain of those who retire before it, so try doing without the first few.
             start = starts[dice.below(len(starts))]
             first = master.first(start) + dice.below(3) if attempt & 1 else dice.below(len(weights))

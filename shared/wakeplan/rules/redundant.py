@@ -29,4 +29,4 @@ class Redundant(Demand):
             while need > 1 and by_life and life[by_life[-1]] * (need - 1) > sum([life[i] for i in by_life[:-1]]):
                 by_life.pop()
                 need -= 1
-            yield {i: 1 for i in by_life}, need
+            yield dict.fromkeys(by_life, 1), need

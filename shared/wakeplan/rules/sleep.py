@@ -29,15 +29,16 @@ def drained_bound(ledger: Ledger, proof: "Certificate") -> int:
     assert sleep
     sleepers, steady = [], 0
     for i, weight in zip(proof.sensors, proof.weights):
-        life, share = ledger.life_at_most(i), int(math.ldexp(sleep[i], _BITS))
-        share -= share // int(1 / (LIFE_ERROR * precision.ulp)) + 1  # the network's is rounded up; a bound needs less
-        if share > 0:
-            sleepers.append(((life << 3 * _BITS) // share, life, share, min(weight, least)))
+        # The true s lies between these two. Each stands below where it makes the bound larger.
+        life, high = ledger.life_at_most(i), math.ceil(math.ldexp(sleep[i], _BITS))
+        low = high - high // int(1 / (LIFE_ERROR * precision.ulp)) - 2
+        if low > 0:
+            sleepers.append(((life << 3 * _BITS) // low, life, low, high, min(weight, least)))
         else:
             steady += life * weight
     total = 0
-    for _, life, share, weight in sorted(sleepers):
-        total -= -(life * one - share * total) * weight // ((one - share) * least + share * weight)
+    for _, life, low, high, weight in sorted(sleepers):
+        total -= -(life * one - low * total) * weight // ((one - high) * least + high * weight)
     return total - -steady // least
 
 

@@ -1,0 +1,45 @@
+"""Runs a batch of cases on any interpreter, and prints one line of JSON for each."""
+
+import io
+import json
+from binascii import a2b_base64, b2a_base64
+
+import wakeplan
+from wakeplan import netfile, planfile
+from wakeplan.simplex import linprog
+
+
+def program(case):
+    result = linprog(**case)
+    duals = result.ineqlin.marginals + result.eqlin.marginals if result.success else None
+    return {"status": result.status, "x": result.x, "fun": result.fun, "duals": duals}
+
+
+def network(case):
+    if "packed" in case:
+        loaded = netfile.read(io.BytesIO(a2b_base64(case["packed"].encode())))
+    else:
+        loaded = wakeplan.Network.from_dict(case["document"])
+    schedule = wakeplan.solve(loaded, **case["options"])
+    stream = io.BytesIO()
+    planfile.write(schedule, stream)
+    return {"packed": b2a_base64(stream.getvalue()).decode(), "document": schedule.to_dict()}
+
+
+def answer(line):
+    case = json.loads(line)
+    return json.dumps(program(case) if "c" in case else network(case))
+
+
+def main(hosted):
+    lines = open("cases.jsonl")  # noqa: SIM115
+
+    def resume(interrupted):
+        line = lines.readline()
+        if line:
+            print(answer(line))
+        return bool(line)
+
+    while not hosted and resume(False):
+        pass
+    return resume if hosted else None

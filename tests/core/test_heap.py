@@ -1,0 +1,57 @@
+"""The compiled core on real MicroPython under heap caps, code included."""
+
+import pytest
+
+from samples import OPTIMUM, case
+from wakeplan_host import generate
+from wakeplan_host.deployment import Deployment
+from wakeplan_host.verify import verify
+from wakeplan_tools import dry_run
+from wakeplan_tools.bench.suites import TABLE_3
+
+
+@pytest.fixture
+def solve(micropython):
+    def run(document, kilobytes):
+        deployment = Deployment.from_dict(document)
+        runtime = dry_run.Runtime([*micropython, "-X", f"heapsize={kilobytes}k"], kilobytes << 10)
+        schedule = dry_run.solve(deployment, runtime, time_limit=600)
+        assert verify(deployment, schedule).problems == []
+        assert 0 < schedule["stats"]["peak_heap"] < kilobytes << 10
+        return schedule
+
+    return run
+
+
+@pytest.mark.parametrize(("sensors", "targets"), TABLE_3)
+def test_table_3_sizes_in_96_kb(solve, sensors, targets):
+    assert solve(generate.scattered(sensors, targets), 96)["status"] == "certified"
+
+
+@pytest.mark.parametrize(("name", "heap"), [("paper", 96), ("scattered-1500x100", 192), ("tight-nearest-100x100", 192)])
+def test_certified_within_the_cap(solve, name, heap):
+    schedule = solve(case(name), heap)
+    assert schedule["status"] == "certified"
+    assert schedule["lifetime"] >= 0.99 * OPTIMUM[name]
+
+
+@pytest.mark.parametrize("heap", [80, 96, 112, 128])
+def test_a_full_heap_gives_the_best_so_far(solve, heap):
+    schedule = solve(case("tight-nearest-100x100"), heap)
+    assert schedule["status"] in ("memory_limit", "certified")
+    assert 0.9 * 500 <= schedule["lifetime"] <= 500 <= schedule["upper_bound"]
+
+
+@pytest.mark.parametrize(("change", "extra"), [({}, []), ({"min_covered": 0.6}, ["partial"])])
+def test_requirement_modules_load_only_when_used(micropython, change, extra):
+    script = (
+        "import sys, wakeplan\n"
+        f"wakeplan.solve(wakeplan.Network.from_dict({case('paper') | change!r}))\n"
+        "print(*[name for name in sys.modules if name.startswith('wakeplan.rules')])\n"
+    )
+    with dry_run.workspace("solve_job", {}) as folder:
+        (folder / "main.py").write_text(script)
+        (line,) = dry_run.run(dry_run.Runtime(micropython, None), folder, 60)
+    loaded = {name.rpartition(".")[2] for name in line.split()}
+    assert sorted(loaded & {"partial", "redundant", "connected", "sleep"}) == extra
+    assert bool(loaded) == bool(extra)

@@ -1,0 +1,62 @@
+"""Runs on MicroPython for `bench pivots`: times the pivots of one master on each backend."""
+
+import json
+
+from wakeplan import runtime
+from wakeplan.dice import Dice
+from wakeplan.lp import backend
+from wakeplan.lp.engine import Simplex
+from wakeplan.tables import new_row
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from wakeplan.hints import Steps
+
+SENSORS, COVERS, COVER_SIZE = 110, 200, 15
+KERNEL = range(90, 111)  # only pivots at these sizes count
+
+
+def master(seed: int) -> Simplex:
+    dice = Dice(seed)
+    simplex = Simplex([-float("inf")] * SENSORS, [1] * SENSORS, COVER_SIZE, True)
+    simplex.reserve(COVERS)
+    for j in range(COVERS):
+        cover = {j % SENSORS} | {dice.below(SENSORS) for _ in range(COVER_SIZE)}
+        simplex.add_column(-len(cover), new_row(sorted(cover), SENSORS))
+    return simplex
+
+
+def measure(seed: int) -> "Steps[None]":
+    for preferred in ("plain", None):
+        backend.preferred = preferred
+        simplex, dice = master(seed), Dice(seed + 1)
+        seconds, pivots = 0.0, 0
+        for _ in range(50):
+            watch, before = runtime.Stopwatch(), simplex.pivots
+            for _ in simplex.solve(2000, False):
+                if simplex.kernel.size in KERNEL:
+                    seconds, pivots = seconds + watch.seconds(), pivots + simplex.pivots - before
+                yield
+                watch, before = runtime.Stopwatch(), simplex.pivots
+            if pivots >= 300:
+                break
+            for j in range(SENSORS, SENSORS + COVERS):  # new costs, for more pivots from a full kernel
+                simplex.set_cost(j, simplex.cost[j] * (0.98 + dice.below(400) / 1e4))
+        row = {"method": backend.name(), "runtime": runtime.NAME, "iterations": pivots, "seconds": seconds / pivots}
+        print(json.dumps(row))
+
+
+def main(hosted: bool) -> "Callable[[bool], bool] | None":
+    with open("job.json") as text:
+        work = measure(json.load(text)["seed"])
+
+    def resume(interrupted: bool) -> bool:
+        for _ in work:
+            return not interrupted
+        return False
+
+    while not hosted and resume(False):
+        pass
+    return resume if hosted else None
