@@ -76,7 +76,9 @@ def _check_certificate(deployment: Deployment, schedule: Document, seconds: floa
     if not seconds:
         return "unchecked", []
     rules = Requirements(deployment.network)
-    found = CoverProgram(rules).lightest([float(min(1, weights.get(i, 0) / least)) for i in range(len(ids))], seconds)
+    found = CoverProgram(rules).lightest(
+        [float(min(least, weights.get(i, Fraction(0))) / least) for i in range(len(ids))], seconds
+    )
     if found.cover is not None:
         cover = rules.minimal(found.cover, sorted(found.cover))
         weight = sum(weights.get(i, 0) for i in cover)

@@ -1,6 +1,6 @@
 """The method `auto`: peel, then shrink and generate columns, each only while the gap is open."""
 
-from .runtime import reclaim, unload
+from .runtime import reclaim, unload, unload_master
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,25 +11,54 @@ _DENSE = 40  # sensors to each member of a cover
 
 
 def run(whole: "Part") -> "Steps[None]":
-    ledger = whole.ledger
     yield from whole.rule.first_schedule(whole)
-    if ledger.closed():
+    if whole.ledger.closed():
         return
-    ledger.phase = "shrink"
+    try:
+        yield from _close_gap(whole)
+        return
+    except MemoryError:
+        pass
+    # There is no room for a master, but pacing needs no matrix.
+    unload_master()
+    whole.ledger.settle()
+    whole.ledger.parts = [whole]
+    yield from _pace(whole, True)
+    raise MemoryError
+
+
+def _close_gap(whole: "Part") -> "Steps[None]":
+    whole.ledger.phase = "shrink"
     reclaim()
-    parts = ledger.parts = yield from whole.rule.split(whole)
+    parts = whole.ledger.parts = yield from whole.rule.split(whole)
     for part in parts:
         if not part.slots:
             yield from part.rule.first_schedule(part)
-        if len(part.capacity) > _DENSE * len(part.slots.covers[0]) and not part.reached():
-            from . import pace
-
-            ledger.phase = "pace"
-            yield from pace.run(part)
+        if len(part.capacity) > _DENSE * len(part.slots.covers[0]):
+            yield from _pace(part, False)
     for part in sorted(parts, key=lambda part: part.lifetime()):
-        if not part.reached():
-            unload("peel", "shrink", "pace")
-            from .columns import Generation
+        while not (part.reached() or (yield from _generate(part))):
+            pass
 
-            ledger.phase = "columns"
-            yield from Generation(part).run()
+
+def _pace(part: "Part", finely: bool) -> "Steps[None]":
+    from . import pace
+
+    part.ledger.phase = "pace"
+    return pace.run(part, finely)
+
+
+def _generate(part: "Part") -> "Steps[bool]":
+    """Returns False if the heap ran out after some progress: a fresh master, less fragmented, may get further."""
+    unload("peel", "shrink", "pace")
+    from .columns import Generation
+
+    part.ledger.phase = "columns"
+    before = part.timetable().total()
+    try:
+        yield from Generation(part).run()
+    except MemoryError:
+        if part.lifetime() <= before + before // 2000:
+            raise
+        return False
+    return True

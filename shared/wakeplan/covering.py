@@ -6,9 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from .hints import Row, Rows, Steps
+    from .hints import Pricing, Row, Rows, Steps
     from .part import Part
-    from .pricing import Pricer
 
 
 class Covering:
@@ -55,7 +54,7 @@ class Covering:
 
         return run(part)
 
-    def pricer(self, capacity: "Row") -> "Pricer":
+    def pricer(self, capacity: "Row") -> "Pricing":
         from .pricing import Pricer
 
         return Pricer(self, capacity)

@@ -1,6 +1,8 @@
 # Type aliases for the checker. This is a stub so that no runtime, least of all a board, ever loads it.
-from collections.abc import Generator, MutableSequence, Sequence
+from collections.abc import Generator, Iterable, Iterator, MutableSequence, Sequence
 from typing import Any, Protocol, TypeAlias, TypeVar
+
+from .dice import Dice
 
 _T = TypeVar("_T")
 
@@ -17,6 +19,19 @@ Vector: TypeAlias = Any
 
 # Work that yields often, so that the caller keeps control, and then returns a value.
 Steps: TypeAlias = Generator[None, None, _T]
+
+class Searching(Protocol):
+    limit: int
+    best: list[int] | None
+    def run(self) -> Iterator[None]: ...
+
+# What a rule offers for pricing; `pricing.Pricer` documents it.
+class Pricing(Protocol):
+    masks: list[int]
+    def complete(self, start: Iterable[int], cost: Sequence[int], dice: Dice) -> list[int]: ...
+    def finish(self, paid: list[int], weights: Sequence[int], cost: Sequence[int], dice: Dice) -> list[int]: ...
+    def near(self, sensor: int, dice: Dice) -> int: ...
+    def search(self, weights: Sequence[int], limit: int) -> Searching: ...
 
 class Rows(Protocol):
     def __len__(self) -> int: ...

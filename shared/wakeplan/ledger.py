@@ -107,6 +107,7 @@ class Ledger:
 
     def note(self) -> None:
         """Record the bounds for the convergence plot, thinning the record as it grows."""
+        reclaim()
         entry = (self.iterations, self.lifetime(), self.bound)
         history = self.history
         if history and history[-1] == entry:

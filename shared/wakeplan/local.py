@@ -5,11 +5,10 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from .dice import Dice
-    from .hints import Row, Steps
-    from .pricing import Pricer
+    from .hints import Pricing, Row, Steps
 
 
-def walk(pricer: "Pricer", start: "Row", cost: "list[int]", moves: int, dice: "Dice") -> "Steps[list[list[int]]]":
+def walk(pricer: "Pricing", start: "Row", cost: "list[int]", moves: int, dice: "Dice") -> "Steps[list[list[int]]]":
     """Ruin and repair: ban a sensor, perhaps drop its neighbours, and mend the cover. Returns each gain."""
     cover = pricer.complete(start, cost, dice)
     weight = weigh(cover, cost)

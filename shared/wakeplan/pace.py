@@ -1,36 +1,38 @@
-"""Pacing, for dense networks: a sensor's price rises as its battery drains, and each slot takes a cheap cover.
+"""Pacing: a sensor's price rises as its battery drains, and each slot takes a cheap cover.
 
 This is the multiplicative-weights idea of Garg and Koenemann. Where every sensor sees a large share of the targets,
-slack tells peeling little, and a master with a thousand tight rows gains only slowly.
+slack tells peeling little, and a master with a thousand tight rows gains only slowly. It also serves where the
+heap has no room for a master.
 """
 
 import math
 
 from . import local
 from .dice import Dice
+from .runtime import reclaim
 from .schedule import Slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .hints import Steps
+    from .hints import Pricing, Steps
     from .part import Part
-    from .pricing import Pricer
 
-_RISE = 2  # an empty battery costs e**2 times as much as a full one
-_BITES = 3  # a slot takes at most a third of its smallest battery
-_MOVES = 10
+# How many e-folds a price rises as its battery empties, how many bites a battery takes at least, and the moves of
+# local search for each slot. The coarse style is for many sensors; the fine one stands in for a master.
+_COARSE, _FINE = (2, 3, 10), (8, 20, 20)
 _EMPTY = 1 << 28
 
 
-def run(part: "Part") -> "Steps[None]":
+def run(part: "Part", finely: bool) -> "Steps[None]":
     """Pace the part again and again, each time from the prices that the last pass taught, while that pays."""
     pricer = part.rule.pricer(part.capacity)
     dice = Dice(part.seed)
     prices = [1.0 + len(part.rule.covers[i]) for i in range(len(part.capacity))]
     last = 0
     while not part.reached():
+        reclaim()
         slots = Slots(len(prices))
-        yield from _one_pass(part, pricer, prices, dice, slots)
+        yield from _one_pass(part, pricer, prices, dice, slots, _FINE if finely else _COARSE)
         part.offer(slots)
         if slots.total() <= last + last // 500:
             return
@@ -38,19 +40,22 @@ def run(part: "Part") -> "Steps[None]":
         prices = _learn(prices, slots, part)
 
 
-def _one_pass(part: "Part", pricer: "Pricer", prices: "list[float]", dice: Dice, slots: Slots) -> "Steps[None]":
+def _one_pass(
+    part: "Part", pricer: "Pricing", prices: "list[float]", dice: Dice, slots: Slots, style: "tuple[int, int, int]"
+) -> "Steps[None]":
     capacity, left = part.capacity, part.capacity[:]
+    rise, bites, moves = style
     unit = 1e4 / max(prices)
     cost = [1 + int(unit * price) if ticks else _EMPTY for price, ticks in zip(prices, left)]
     while True:
-        cover = (yield from local.walk(pricer, (), cost, _MOVES, dice))[-1]
-        ticks = min([min(left[i], capacity[i] // _BITES + 1) for i in cover])
+        cover = (yield from local.walk(pricer, (), cost, moves, dice))[-1]
+        ticks = min([min(left[i], capacity[i] // bites + 1) for i in cover])
         if not ticks:
             return
-        slots.append(ticks, cover)
+        slots.extend(ticks, cover)
         for i in cover:
             left[i] -= ticks
-            cost[i] = 1 + int(unit * prices[i] * math.exp(_RISE * (1 - left[i] / capacity[i]))) if left[i] else _EMPTY
+            cost[i] = 1 + int(unit * prices[i] * math.exp(rise * (1 - left[i] / capacity[i]))) if left[i] else _EMPTY
 
 
 def _learn(prices: "list[float]", slots: Slots, part: "Part") -> "list[float]":
@@ -61,4 +66,4 @@ def _learn(prices: "list[float]", slots: Slots, part: "Part") -> "list[float]":
         for i in cover:
             used[i] += min(ticks, max(0, rest))
         rest -= ticks
-    return [price * math.exp(_RISE * spent / (most or 1)) for price, spent, most in zip(prices, used, part.capacity)]
+    return [price * math.exp(2 * spent / (most or 1)) for price, spent, most in zip(prices, used, part.capacity)]

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 _RANDOM_COVERS = 10
 
 
-def exact(part: "Part") -> "Steps[None]":
-    return Exact(part).run()
+def exact(whole: "Part") -> "Steps[None]":
+    return Exact(whole).run()
 
 
-def rounded(part: "Part") -> "Steps[None]":
-    return Rounded(part).run()
+def rounded(whole: "Part") -> "Steps[None]":
+    return Rounded(whole).run()
 
 
 class Exact:

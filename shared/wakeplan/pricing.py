@@ -19,10 +19,9 @@ class Pricer:
     def __init__(self, rule: "Covering", capacity: "Row") -> None:
         self.capacity = capacity
         self.covers = rule.covers
-        self.watchers = [
-            row if all(capacity[i] for i in row) else new_row([i for i in row if capacity[i]], len(capacity))
-            for row in rule.watchers
-        ]
+        self.watchers = rule.watchers
+        if not all(capacity):
+            self.watchers = [new_row([i for i in row if capacity[i]], len(capacity)) for row in rule.watchers]
         self.masks = [0] * len(capacity)
         for i in range(len(capacity)):
             if not i & 7:

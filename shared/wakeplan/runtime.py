@@ -83,3 +83,8 @@ def unload(*names: str) -> None:
         if sys.modules.pop(package + "." + module, None):
             delattr(sys.modules[package], module)
     reclaim()
+
+
+def unload_master() -> None:
+    unload("peel", "shrink", "columns", "paper", "master", "search")
+    unload("lp.engine", "lp.program", "lp.kernel", "lp.matrix", "lp.plain", "lp.vector")

@@ -104,7 +104,7 @@ def _add_rows(columns: "list[Column]", first: int, matrix: "Any", sides: "Any", 
 def _bounds(bounds: "Any", count: int) -> "list[tuple[float, float]]":
     try:
         pairs = [(0, None)] if bounds is None or not len(bounds) else list(bounds)
-        if not (isinstance(pairs[0], (list, tuple)) or getattr(pairs[0], "shape", ())):
+        if not (isinstance(pairs[0], (list, tuple)) or getattr(pairs[0], "ndim", 0) > 0):
             pairs = [bounds]
         limits = [(_limit(low, -INFINITY), _limit(high, INFINITY)) for low, high in pairs]
     except (TypeError, ValueError):

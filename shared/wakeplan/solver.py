@@ -71,8 +71,8 @@ class Solver:
             yield from fewer_wakeups(ledger)
 
     def _settle(self) -> None:
-        runtime.unload("peel", "shrink", "pace", "columns", "paper", "master", "local", "pricing", "search", "auto")
-        runtime.unload("lp.engine", "lp.program", "lp.kernel", "lp.matrix", "lp.plain", "lp.vector")
+        runtime.unload("auto", "pace", "local", "pricing")
+        runtime.unload_master()
         try:
             self._ledger.settle()
         except MemoryError:

@@ -80,4 +80,11 @@ def transpose(rows: "Rows", width: int) -> "list[Row]":
         for k in rows[i]:
             filled[k] -= 1
             columns[k][filled[k]] = i
-    return list(columns) if MICROPYTHON else [tuple(column) for column in columns]
+    if not MICROPYTHON:
+        return [tuple(column) for column in columns]
+    if sum([len(column) for column in columns]) > 16 * width:
+        return list(columns)
+    packed: "Any" = PackedRows()  # short rows are mostly object overhead; this iterates and indexes like the list
+    for column in columns:
+        packed.append(column)
+    return packed  # type: ignore[no-any-return]

@@ -65,8 +65,7 @@ def test_every_battery_survives_a_replay_with_sleep_current(runner, sleeping):
 def test_rounding_a_sleep_share_never_takes_the_bound_under_its_certificate(runner):
     """With weights below the least cover weight, a smaller share can give a smaller bound."""
     document = case("paper")
-    for sensor, share in zip(document["sensors"], (1, 0.4, 0.1, 0.01), strict=True):
-        sensor["sleep_rate"] = share
+    document["sensors"][0]["sleep_rate"] = 0.1
     deployment = Deployment.from_dict(document)
     (schedule,) = runner.solve([deployment])
     assert min(schedule["certificate"]["weights"].values()) < schedule["certificate"]["min_cover_weight"]

@@ -93,7 +93,7 @@ def solve(
 
 def _failure(lines: list[str], runtime: Runtime) -> str:
     if runtime.heap and any("MemoryError" in line for line in lines):
-        return f"the solver and this network do not fit in a heap of {runtime.heap // 1024} KB; choose a larger --heap or --board"
+        return f"the solver and this network do not fit in {runtime.heap >> 10} KB; choose a larger --heap or --board"
     said = lines[-1][:200] if lines else "nothing"
     return f"MicroPython gave no schedule (it said: {said}); use a unix-port MicroPython of version 1.23 or later"
 
@@ -109,7 +109,7 @@ def run(runtime: Runtime, folder: Path, seconds: float) -> Iterator[str]:
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            start_new_session=True,  # so that it hears of ctrl-C once, from us
+            start_new_session=True,  # out of reach of ctrl-C, which the unix port can take in mid-collection
         )
     except OSError as error:
         raise BoardError(f"{runtime.command[0]} cannot be run ({error.strerror}); name another interpreter") from None
@@ -122,24 +122,36 @@ def run(runtime: Runtime, folder: Path, seconds: float) -> Iterator[str]:
 
     threading.Thread(target=pump, daemon=True).start()
     try:
-        yield from _until_end(process, lines, time.monotonic() + seconds)
+        with _ctrl_c_creates(folder / "stop"):
+            yield from _until_end(lines, time.monotonic() + seconds)
     finally:
         process.kill()
         process.wait()
 
 
-def _until_end(process: subprocess.Popen[str], lines: queue.Queue[str | None], deadline: float) -> Iterator[str]:
-    interrupted = False
+@contextmanager
+def _ctrl_c_creates(flag: Path) -> Iterator[None]:
+    """The first ctrl-C asks the script to stop, by a file that it looks for. The second interrupts as usual."""
+
+    def ask(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        flag.touch()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGINT, ask)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _until_end(lines: queue.Queue[str | None], deadline: float) -> Iterator[str]:
     while time.monotonic() < deadline:
         try:
             line = lines.get(timeout=0.2)
         except queue.Empty:
-            continue
-        except KeyboardInterrupt:
-            if interrupted:
-                raise
-            interrupted = True
-            process.send_signal(signal.SIGINT)
             continue
         if line is None:
             return

@@ -52,7 +52,7 @@ class Moment(click.ParamType):  # type: ignore[type-arg, unused-ignore]
             self.fail(f"{value!r} is not a date; write it like 2027-03-01 or 2027-03-01T08:00", param, ctx)
 
 
-def method(*choices: str) -> Any:
+def method(*choices: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     told = "auto is the fastest; cg and cgr are the paper's, with exact pricing and with rounding"
     told += "; reference is HiGHS." if "reference" in choices else "."
     return click.option("--method", type=click.Choice(choices), default="auto", show_default=True, help=told)

@@ -20,19 +20,15 @@ function copy(from, to) {
   }
 }
 
-let interrupted = false;
-process.on("SIGINT", () => (interrupted = true));
-
 copy(".", "/job");
 python.FS.chdir("/job");
 try {
   python.runPython(`import sys; sys.path.insert(0, "/job"); HOSTED = True`);
   python.runPython(fs.readFileSync(script, "utf8"));
   // This port collects garbage only between calls from JavaScript, so a long script leaves a `resume` function
-  // that does a little work and returns whether there is more.
+  // that does a little work and returns whether there is more. It is told if the file "stop" has appeared.
   while (python.globals.get("resume")) {
-    python.runPython(`resume = resume if resume(${interrupted ? "True" : "False"}) else None`);
-    await new Promise(setImmediate);
+    python.runPython(`resume = resume if resume(${fs.existsSync("stop") ? "True" : "False"}) else None`);
   }
 } catch (error) {
   process.stderr.write(`${error.message}\n`);

@@ -99,12 +99,11 @@ class Simplex(Program):
     def _advance(self, entering: int, lower: "Vector", upper: "Vector") -> "Steps[int | None]":
         """Move along the edge of `entering` until a bound blocks. Returns a status if that ends the solve."""
         ops = self.ops
-        edge = self.kernel.edge(entering)
-        edge[entering] = 0
-        error = ops.keep(edge, self.basic)
-        edge[entering] = 1
+        edge, error = self._edge(entering, False)
         tiny = self.precision.pivot_tolerance * max(1, ops.largest(edge)[1] / 100)
-        if error > tiny / 2 and self._since_refactor > 3:
+        if error > tiny / 2:
+            edge = self._edge(entering, True)[0]
+        if error > 30 * tiny and self._since_refactor > 3:
             self._since_refactor = 0
             yield from self.refactorise()
             return None
@@ -126,6 +125,14 @@ class Simplex(Program):
         self.pivots += 1
         self._since_refresh += 1
         return None
+
+    def _edge(self, entering: int, refine: bool) -> "tuple[Vector, float]":
+        """The edge, and its error: how far it moves the rows that should stay tight."""
+        edge = self.kernel.edge(entering, refine)
+        edge[entering] = 0
+        error = self.ops.keep(edge, self.basic)
+        edge[entering] = 1
+        return edge, error
 
     def _choose_leaving(self, move: "Vector", lower: "Vector", upper: "Vector", tiny: float) -> int:
         leaving = int(self.ops.leaving(self.x, lower, upper, move, self._slack, tiny))

@@ -64,8 +64,11 @@ class Kernel:
             self.rows.grow(seats)
             self.columns.grow(seats)
 
-    def edge(self, entering: int) -> "Vector":
-        """FTRAN: how every variable moves as `entering` rises by 1. Other tight rows show only rounding error."""
+    def edge(self, entering: int, refine: bool = False) -> "Vector":
+        """FTRAN: how every variable moves as `entering` rises by 1. Other tight rows show only rounding error.
+
+        A step of iterative refinement takes most of that error out, for far less than a refactorisation costs.
+        """
         ops, m = self.ops, self.m
         if entering < m:
             moves = ops.take(self._inverse.column(self.rows.seat_of[entering]), self.columns.seat_of)
@@ -73,6 +76,11 @@ class Kernel:
             moves = ops.zeros(len(self.columns.seat_of))
             ops.add(moves, -1.0, self.solve(self.matrix.column(entering - m)))
             moves[entering - m] = 1
+        if refine:
+            drift = self.matrix.times(moves)
+            if entering < m:
+                drift[entering] -= 1
+            ops.add(moves, -1.0, self.solve(drift))
         return self._join(self.matrix.times(moves), moves)
 
     def solve(self, by_row: "Vector") -> "Vector":

@@ -133,7 +133,12 @@ class Dense:
     def add_outer(self, factor: float, u: "Vector", v: "Vector") -> None:
         upright = (u * factor).reshape((len(u), 1))
         for b, block in enumerate(self._blocks):
-            block += upright[b * _BLOCK : (b + 1) * _BLOCK] * v
+            scales = upright[b * _BLOCK : (b + 1) * _BLOCK]
+            try:
+                block += scales * v
+            except MemoryError:  # no hole is as large as a block
+                for p in range(len(block)):
+                    block[p, :] = block[p] + v * scales[p, 0]
 
     @staticmethod
     def _join(parts: "list[Vector]") -> "Vector":

@@ -3,6 +3,7 @@
 import heapq
 
 from ..runtime import reclaim
+from .demand import Demand
 from .masks import mask_of, members_of
 
 TYPE_CHECKING = False
@@ -11,17 +12,15 @@ if TYPE_CHECKING:
 
     from ..dice import Dice
     from ..hints import Rows
-    from .demand import Demand
     from .masks import Cut
-    from .partial import Partial
 
 _FAR = 1 << 60
 
 
-class Connected:
+class Connected(Demand):
     """Wraps a demand, which only the sensors that reach the sink count towards."""
 
-    def __init__(self, inner: "Demand | Partial", links: "Rows") -> None:
+    def __init__(self, inner: Demand, links: "Rows") -> None:
         self.inner = inner
         self.sees = inner.sees
         self.links = [0] * len(links)  # the last is the sink's
@@ -53,7 +52,11 @@ class Connected:
             return cut
         return dict.fromkeys(members_of(self._spread(mask_of(cut[0]), awake) & ~awake), 1), 1
 
-    def sink_side_cut(self, awake: int) -> "Cut":
+    def obstacles(self, awake: int) -> "list[Cut]":
+        cut = self.cut(awake)
+        return [cut, self._ring(awake)] if cut else []
+
+    def _ring(self, awake: int) -> "Cut":
         """Where `holds` fails: the sleepers next to what the sink reaches. One of them must wake."""
         return dict.fromkeys(members_of(self._spread(self.links[-1], awake) & ~awake), 1), 1
 
@@ -61,7 +64,7 @@ class Connected:
         yield from self.inner.cuts(life)
         awake = 0
         while not self.holds(awake):  # the rings around the sink
-            ring = self.sink_side_cut(awake)
+            ring = self._ring(awake)
             awake |= mask_of(ring[0])
             yield ring
 

@@ -1,6 +1,6 @@
 """The paper's demand, one watcher for every target, in the form that the requirements build on.
 
-A requirement subclasses or wraps this and answers the same five questions about a set of awake sensors.
+A requirement overrides some of the questions that it answers about a set of awake sensors, given as a mask.
 """
 
 from ..runtime import bit_count, bit_length, reclaim
@@ -44,6 +44,15 @@ class Demand:
             return None
         k = min(unmet, key=lambda k: len(self.watchers[k]))
         return dict.fromkeys(members_of(self.watched_by[k] & ~awake), 1), self.short(k, awake)
+
+    def obstacles(self, awake: int) -> "list[Cut]":
+        """Every kind of cut that explains why `holds` fails."""
+        cut = self.cut(awake)
+        return [cut] if cut else []
+
+    def reach(self, awake: int) -> int:
+        """The awake sensors that count."""
+        return awake
 
     def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
         """Cuts that are likely to limit the lifetime, given each sensor's."""

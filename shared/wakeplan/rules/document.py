@@ -85,9 +85,9 @@ def check_requirements(network: "Network") -> None:
     """Raise InputError, naming targets and cut-off sensors, unless waking every sensor meets the requirements."""
     usable = (1 << len(network.sensor_ids)) - 1
     if network.links:
-        from .rule import Rule
+        from .rule import stack
 
-        usable = Rule(network).connected(usable)
+        usable = stack(network).reach(usable)
     short = [
         k
         for k, row in enumerate(network.watchers)

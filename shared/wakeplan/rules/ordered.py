@@ -13,9 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ..hints import Row, Steps
+    from ..hints import Pricing, Row, Steps
     from ..part import Part
-    from ..pricing import Pricer
     from ..schedule import Slots
 
 _ATTEMPTS = 24  # walks that find nothing before an order is given up, at most
@@ -75,7 +74,7 @@ def _order(whole: "Part", slots: "Slots") -> "list[int]":
     return sorted(range(len(whole.capacity)), key=lambda i: (batteries.deadline(i), i))
 
 
-def _generate(whole: "Part", master: OrderedMaster, pricer: "Pricer", dice: Dice) -> "Steps[None]":
+def _generate(whole: "Part", master: OrderedMaster, pricer: "Pricing", dice: Dice) -> "Steps[None]":
     ledger = whole.ledger
     worthwhile = master.one * (1 - max(ledger.epsilon / 2, ledger.precision.least_gap))
     while (yield from master.solve()):

@@ -1,6 +1,7 @@
 """Partial coverage: in each slot, some number of targets may go without."""
 
 from ..runtime import bit_count
+from .demand import Demand
 from .masks import mask_of, members_of
 
 TYPE_CHECKING = False
@@ -8,14 +9,13 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from ..dice import Dice
-    from .demand import Demand
     from .masks import Cut
 
 
-class Partial:
+class Partial(Demand):
     """Wraps a Demand, of whose targets `quota` must be met."""
 
-    def __init__(self, inner: "Demand", quota: int) -> None:
+    def __init__(self, inner: Demand, quota: int) -> None:
         self.inner = inner
         self.sees = inner.sees
         self.spare = len(inner.watchers) - quota
@@ -39,7 +39,7 @@ class Partial:
 
     def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
         """For the j weakest targets: j - `spare` of them are met at any time. The weakest alone proves nothing."""
-        single = [(row, need) for row, need in self.inner.cuts(life)]
+        single = list(self.inner.cuts(life))
         single.sort(key=lambda cut: sum([life[i] for i in cut[0]]) / cut[1])
         unit = 60 if any(need > 1 for _, need in single) else 1  # so that most needs divide it
         shares: "dict[int, int]" = {}

@@ -84,13 +84,8 @@ class Peeler:
 
     def blame(self, batteries: Batteries) -> None:
         """Learn why no cover was left."""
-        demand = self.rule.demand
-        alive = mask_of([i for i, ticks in enumerate(batteries.left) if ticks > 0])
-        cut = demand.cut(alive)
-        if cut:
+        for cut in self.rule.demand.obstacles(mask_of([i for i, ticks in enumerate(batteries.left) if ticks])):
             self.learn(cut)
-            if self.rule.network.links:
-                self.learn(demand.sink_side_cut(alive))
 
     def run(self, slots: "Slots", batteries: Batteries) -> "Steps[None]":
         bound = self.part.ledger.bound

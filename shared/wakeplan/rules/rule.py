@@ -8,19 +8,16 @@ from .masks import mask_of, members_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
-    from typing import Any
 
-    from ..hints import Row, Steps
+    from ..hints import Pricing, Row, Steps
     from ..network import Network
     from ..part import Part
-    from .connected import Connected
     from .masks import Cut
-    from .partial import Partial
 
 
-def stack(network: "Network") -> "Demand | Partial | Connected":
+def stack(network: "Network") -> Demand:
     """Each requirement's module is imported only if the network has it."""
-    demand: "Any"
+    demand: "Demand"
     if network.need:
         from .redundant import Redundant
 
@@ -35,7 +32,7 @@ def stack(network: "Network") -> "Demand | Partial | Connected":
         from .connected import Connected
 
         demand = Connected(demand, network.links)
-    return demand  # type: ignore[no-any-return]
+    return demand
 
 
 def supply(cut: "Cut", life: "Sequence[float]") -> float:
@@ -51,15 +48,11 @@ class Rule(Covering):
 
     def is_cover(self, sensors: "Iterable[int]") -> bool:
         awake = mask_of(sensors)
-        return self.demand.holds(awake) and self.connected(awake) == awake
-
-    def connected(self, awake: int) -> int:
-        reach = getattr(self.demand, "reach", None)
-        return reach(awake) if reach else awake
+        return self.demand.holds(awake) and self.demand.reach(awake) == awake
 
     def prune(self, awake: int, cost: "Sequence[float]") -> "list[int]":
         """A minimal cover within `awake`, dropping the dearest first."""
-        awake = self.connected(awake)
+        awake = self.demand.reach(awake)
         for i in sorted(members_of(awake), key=lambda i: (-cost[i], i)):
             if awake >> i & 1:
                 awake = self.demand.without(awake, i) or awake
@@ -104,7 +97,7 @@ class Rule(Covering):
 
         return run(self, part)
 
-    def pricer(self, capacity: "Row") -> "Any":
+    def pricer(self, capacity: "Row") -> "Pricing":
         from .pricing import Pricer
 
         return Pricer(self, capacity)

@@ -84,7 +84,7 @@ def requirements(settings: Settings) -> Rows:
     """Each requirement on 200 scattered sensors."""
     plain = generate.scattered(200, 60, settings.seed)
     middle = [sum(sensor[axis] for sensor in plain["sensors"]) / 200 for axis in "xy"]
-    changes = {
+    changes: dict[str, Document] = {
         "need 2": {"targets": [{**target, "need": 2} for target in plain["targets"]]},
         "min_covered 0.9": {"min_covered": 0.9},
         "connected": {"sink": middle, "radio_range": generate.RANGE},

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 from binascii import b2a_base64
 
 import wakeplan
@@ -39,6 +40,7 @@ class Job:
         self.watch = runtime.Stopwatch()
         self.steps = 0
         self.told = 0.0
+        self.asked_to_stop = False
 
     def measure(self) -> None:
         """The live heap, which is what remains after a collection."""
@@ -61,6 +63,7 @@ class Job:
         self.measure()
         if self.watch.seconds() > self.told + 0.2:
             self.told = self.watch.seconds()
+            self.asked_to_stop = "stop" in os.listdir()
             print("PROGRESS", solver.phase, solver.iterations, solver.lifetime, solver.upper_bound)
         return True
 
@@ -78,9 +81,6 @@ def main(hosted: bool) -> "Callable[[bool], bool] | None":
     job = Job()
     if hosted:  # the WebAssembly runner calls `resume` itself
         return job.resume
-    try:
-        while job.resume(False):
-            pass
-    except KeyboardInterrupt:
-        job.finish()
+    while job.resume(job.asked_to_stop):
+        pass
     return None
