@@ -10,12 +10,15 @@ _threshold: "Any" = getattr(gc, "threshold", lambda amount=0: 0)
 
 
 class Compactly:
-    """Collects garbage often while it lasts. MicroPython never moves an object, so a module that is loaded amid
-    garbage stays strewn over the heap, and leaves no room for a large block."""
+    """Collects garbage after every `stride` bytes while it lasts. MicroPython never moves an object, so what is made
+    amid garbage stays strewn over the heap, and leaves no room for a large block."""
+
+    def __init__(self, stride: int = 1024) -> None:
+        self._stride = stride
 
     def __enter__(self) -> None:
         self._before = _threshold()
-        _threshold(1024)
+        _threshold(self._stride)
 
     def __exit__(self, *error: object) -> None:
         _threshold(self._before)

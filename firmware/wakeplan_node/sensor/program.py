@@ -4,6 +4,7 @@ import struct
 
 from .. import frames
 from ..hardware import Hardware
+from ..heap import Compactly
 from ..radio import from_settings
 from ..records import Record, Setup
 from .link import Link
@@ -178,10 +179,11 @@ def run(
     `on_wake` is called at boot and before each wake interval, `on_sleep` after it, and `while_awake` some ten times
     a second in between. `battery` returns the share left, from 0 to 1; without it the node counts its time awake.
     """
-    from ..console import Console
+    with Compactly():
+        from ..console import Console
 
-    sensor = Sensor(on_wake, on_sleep, battery, radio)
-    console = Console(sensor.answer)
+        sensor = Sensor(on_wake, on_sleep, battery, radio)
+        console = Console(sensor.answer)
     while True:
         if sensor.awake:
             sensor.call(while_awake)

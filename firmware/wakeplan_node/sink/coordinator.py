@@ -8,6 +8,7 @@ import gc
 import struct
 
 from .. import frames
+from ..heap import Compactly
 from ..marks import awake_time
 from ..records import Record
 from . import checkpoint, fitting, roll
@@ -111,7 +112,8 @@ class Coordinator:
         if not self.clock.known:
             self._find_time(check_in, now)
         if self.clock.known and not self.timetable:
-            self._adopt(self._first(), (tables.START, -1))
+            with Compactly(4096):
+                self._adopt(self._first(), (tables.START, -1))
         timetable = self.timetable
         if timetable and returned and (self._broken or not timetable.counted[i]):
             self._cause = self._cause or (tables.RETURNED, i)
@@ -198,7 +200,8 @@ class Coordinator:
                 schedule = self._planning.step()
                 if schedule:
                     self._planning = None
-                    self._adopt(schedule, self._solving)
+                    with Compactly(4096):
+                        self._adopt(schedule, self._solving)
                 return 0
             return self._start_planning(timetable, now)
         except (MemoryError, OSError) as error:  # the timetable in force stays, and the replan is still due

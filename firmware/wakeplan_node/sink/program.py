@@ -111,9 +111,10 @@ class Sink:
     def _run(self) -> int:
         if self.station is None and not self.problem and (self._radio or self.setup.settings["radio"] != "none"):
             try:
-                from .station import Station
+                with Compactly():
+                    from .station import Station
 
-                self.station = Station(self, self._radio)
+                    self.station = Station(self, self._radio)
             except Exception as error:
                 self.problem = "the radio cannot start: " + describe(error)
         return self.station.step() if self.station else _IDLE

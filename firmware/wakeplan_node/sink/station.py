@@ -65,8 +65,9 @@ class Station:
             from .coordinator import Coordinator
 
         sink = self._sink
-        network = sink.network()
-        return Coordinator(sink.hardware, sink.setup, network, lambda: sink.schedule(network), self._radio)
+        with Compactly(4096):
+            network = sink.network()
+            return Coordinator(sink.hardware, sink.setup, network, lambda: sink.schedule(network), self._radio)
 
     def status(self) -> "dict[str, Any]":
         status = self.coordinator.status() if self.coordinator else {"state": "listening"}

@@ -183,7 +183,7 @@ def _timing(request: Request, probe: Probe) -> Document:
 
 def _check_heap(request: Request, probe: Probe, has_radio: bool) -> None:
     is_sink = request.sensor is None
-    needed = capacity.heap_to_solve(request.deployment, probe) if is_sink else capacity.SENSOR_HEAP
+    needed = capacity.heap_to_solve(request.deployment, probe) if is_sink else capacity.heap_to_sense(probe)
     if needed > probe.heap:
         raise BoardError(
             f"{'this network' if is_sink else 'a sensor'} cannot fit: it needs {needed >> 10} KB of heap, and the "
@@ -191,8 +191,10 @@ def _check_heap(request: Request, probe: Probe, has_radio: bool) -> None:
             + ", or `wakeplan plan` on this machine"
             * is_sink
         )
+    if is_sink and needed + capacity.ELBOW_ROOM > probe.heap:
+        note("note: the network barely fits this board's heap, so its schedule may be short of the best")
     if is_sink and has_radio and (needed := capacity.heap_to_run(request.deployment, probe)) > probe.heap:
-        note(f"note: this sink can solve the network, but needs about {needed >> 10} KB of heap to run it by radio")
+        note(f"note: to run the schedule by radio and replan, the sink would need about {needed >> 10} KB of heap")
 
 
 def _key(request: Request, installation: Installation) -> tuple[str, str]:

@@ -3,7 +3,11 @@
 from wakeplan_host.deployment import Deployment
 from wakeplan_tools.device.board import Probe
 
-SENSOR_HEAP = 32 << 10
+ELBOW_ROOM = 20 << 10  # with less than this to spare, a solve tends to end early
+
+
+def heap_to_sense(probe: Probe) -> int:
+    return (13 << 10) + probe.word * (3 << 10)
 
 
 def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
@@ -14,13 +18,14 @@ def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
     index, number = (1 if sensors <= 256 else 2), (4 if probe.single else 8)
     links = sum(len(network.links[i]) for i in range(sensors + 1)) if network.links else 0
     tables = pairs * (index + (1 if targets <= 256 else 2)) + links * index
-    ids = sum(len(name.encode()) for name in deployment.sensor_ids + deployment.target_ids)
-    return (24 << 10) + (probe.word << 11) + tables + ids + sensors * (8 + 3 * number) + targets * 12 * probe.word
+    code = (22 << 10) + probe.word * (5 << 10)
+    return code + tables + sensors * (2 + 3 * number) + targets * 12 * probe.word
 
 
 def heap_to_run(deployment: Deployment, probe: Probe) -> int:
-    """The same, to run the schedule over the radio and replan as well."""
-    return heap_to_solve(deployment, probe) + (32 << 10) + len(deployment.sensor_ids) * 90
+    """To run the schedule over the radio and replan as well."""
+    code = (16 << 10) + probe.word * (3 << 10)
+    return heap_to_solve(deployment, probe) + code + len(deployment.network.life) * 120
 
 
 def stored_sizes(deployment: Deployment | None, has_radio: bool) -> list[int]:

@@ -42,11 +42,12 @@ class Simulation:
         self._plant_outages()
 
     def _check_size(self) -> None:
-        check_ins = setups.horizon(self._deployment) / self.period * self._rules.sensors
+        pauses = sum(outage.length for outage in self._scenario.outages if outage.length < math.inf)
+        check_ins = (setups.horizon(self._deployment) + pauses * self._unit / 1000) / self.period * self._rules.sensors
         if check_ins > MOST_CHECK_INS:
             raise InputError(
                 f"this run would take {check_ins:.2g} check-ins, too many to simulate; "
-                "give a longer --check-in, or check the batteries and the time unit"
+                "give a longer --check-in, or check the batteries, the outages and the time unit"
             )
 
     def _build(self) -> None:
@@ -107,8 +108,6 @@ class Simulation:
         while hopeless < _GIVE_UP and self.step():
             hopeless = hopeless + 1 if self.abandoned() else 0
             show(self._time(self.world.now))
-            if self.world.now / 1000 / self.period * len(self.sensors) > 2 * MOST_CHECK_INS:
-                raise InputError("an outage lasts too long to simulate; shorten it, or use --kill")
         return self.report()
 
     def _time(self, true_time: int) -> float:
@@ -179,14 +178,17 @@ class Simulation:
 
     def _hindsight(self) -> float:
         """A bound on any schedule for the batteries as they really were, and for what the killed had given."""
-        if not (self._dead or self._scenario.weak):
+        if not (self._scenario.outages or self._scenario.weak):
             return self._planned.upper_bound
         network = self._deployment.network
         life = []
         for i, (name, sensor) in enumerate(zip(self._deployment.sensor_ids, self.sensors, strict=True)):
             held = network.life[i] * self._scenario.weak.get(name, 1)
             life.append(held - sensor.battery.charge / self._unit if sensor in self._dead else held)
-        solver = Solver(network.with_life(life), self._scenario.epsilon, None)
+        network = network.with_life(life)
+        if self._last_return:
+            network.sleep = None  # a node without power draws no sleep current
+        solver = Solver(network, self._scenario.epsilon, None)
         for _ in range(int(self._scenario.time_limit * MILLION / STEP)):
             if not solver.step():
                 break
