@@ -17,8 +17,6 @@ _TICKS_STOP = sys.platform == "pyboard"  # stm32 stops `ticks_ms` in light sleep
 class Hardware:
     """Clock, files, random numbers, watchdog and sleep. Times are whole milliseconds."""
 
-    watchdog_timeout = 0  # `flash` reads this, to go on feeding a watchdog that ctrl-C cannot stop
-
     def __init__(self) -> None:
         self._folder = os.getcwd().rstrip("/") + "/" + FOLDER + "/"
         self._watchdog: "Any" = None
@@ -50,7 +48,6 @@ class Hardware:
 
             self._watchdog = machine.WDT(timeout=timeout)
             self._longest_sleep = timeout // 2
-            Hardware.watchdog_timeout = timeout
 
     def feed(self) -> None:
         if self._watchdog:

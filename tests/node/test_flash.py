@@ -174,6 +174,7 @@ def test_a_sensor_gets_no_solver_and_the_key_is_never_shown(sink, tmp_path):
         (["--force", "--keep-main"], "one of the two"),
         (["--udp", "host:99999"], "not an address"),
         (["--udp", "host", "--radio", "espnow"], "do not go with"),
+        (["--radio", "custom"], "--keep-main"),
         (["--check-in", "5"], "not a period"),
         (["--boot-drive", "."], "--firmware"),
     ],

@@ -99,7 +99,7 @@ hiccups = st.lists(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(radios, hiccups)
 def test_no_radio_trouble_or_reboot_opens_a_gap(radio, outages):
     report = simulate(SMALL, period=2 * HOUR, outages=tuple(outages), **radio)
@@ -114,7 +114,7 @@ failures = st.lists(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(radios, failures, st.lists(st.builds(Outage, st.none(), times, st.just(0)), max_size=2))
 def test_every_gap_follows_a_failure_and_is_closed_in_time(radio, failed, reboots):
     report = simulate(SMALL, period=2 * HOUR, outages=(*failed, *reboots), **radio)

@@ -135,6 +135,8 @@ def _check(request: Request) -> None:
         raise InputError(f"the network has no sensor {request.sensor!r}; its sensors are {names(ids)}")
     if request.force and request.keep_main:
         raise InputError("--force replaces main.py and --keep-main keeps it; give one of the two")
+    if request.radio == "custom" and not request.keep_main:
+        raise InputError("--radio custom needs your own main.py to pass the radio to run(); give --keep-main too")
     if request.boot_drive and not request.firmware:
         raise InputError("--boot-drive says where an image goes; give the image with --firmware")
 

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import json
 import os
 import struct
 import sys
@@ -12,6 +13,20 @@ if TYPE_CHECKING:
     from typing import Any
 
 _state: "dict[str, Any]" = {}
+
+
+def adopt_watchdog(setups: "list[str]", offset: int) -> bool:
+    """A watchdog that the firmware started runs on through ctrl-C and a soft reset. This comes first, to feed it."""
+    for path in setups:
+        try:
+            with open(path, "rb") as file:
+                file.seek(offset)
+                timeout = json.loads(file.read(int.from_bytes(file.read(2), "little")))["watchdog"]
+            if timeout:
+                _state["watchdog"] = __import__("machine").WDT(timeout=timeout)
+        except Exception:  # a copy that is missing or damaged starts no watchdog
+            pass
+    return "watchdog" in _state
 
 
 def _has(module: str, name: str) -> bool:
@@ -46,8 +61,8 @@ def digest(path: str) -> "tuple[int, str, int] | None":
     try:
         with open(path, "rb") as file:
             while True:
-                if "watchdog" in globals():
-                    globals()["watchdog"].feed()
+                if "watchdog" in _state:
+                    _state["watchdog"].feed()
                 piece = file.read(512)
                 if not piece:
                     return size, hexlify(summed.digest()).decode(), crc

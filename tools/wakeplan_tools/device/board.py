@@ -5,15 +5,18 @@ import base64
 import hashlib
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from wakeplan_node.hardware import FOLDER
+from wakeplan_node.records import COPIES, HEADER_SIZE
 from wakeplan_tools.device.port import PATIENCE, Line, Silence
 from wakeplan_tools.errors import BoardError
 
 OLDEST = (1, 23, 0)
+SETUPS = [f"{FOLDER}/setup{copy}" for copy in COPIES]
 _PIECE = 1536  # bytes in one exchange: small enough to parse in a sensor's heap
 _GET_IMAGE = "install MicroPython 1.23 or later, for instance with --firmware FILE"
 
@@ -70,25 +73,21 @@ class Board:
                 except Silence:
                     if not attempt:
                         raise
-        # A watchdog that the firmware started runs on through ctrl-C and a soft reset, so every exchange feeds it.
-        timeout, self._feed = 0, ""
-        with suppress(BoardError):
-            timeout = self.evaluate("__import__('sys').modules['wakeplan_node.hardware'].Hardware.watchdog_timeout")
-        adopt = f"watchdog = __import__('machine').WDT(timeout={timeout})"
-        if timeout:
-            self.run(adopt)
-        with self._exchange():
+            self.line.allow(PATIENCE)
+            self._feed = ""
             self._transport.enter_raw_repl(soft_reset=True)
-        if timeout:
-            self.run(adopt)
-            self._feed = "watchdog.feed()\n"
 
     def load_agent(self) -> None:
+        """One definition at a time, because compiling takes far more heap than the result."""
         if self.evaluate("tuple(__import__('sys').implementation.version[:3])") < OLDEST:
             raise BoardError(f"the board's MicroPython is too old; {_GET_IMAGE}")
-        # One definition at a time, because compiling takes far more heap than the result.
-        for statement in ast.parse(Path(__file__).with_name("agent.py").read_text()).body[1:]:
-            self.run(ast.unparse(statement))
+        statements = ast.parse(Path(__file__).with_name("agent.py").read_text()).body[1:]
+        definitions = [statement for statement in statements if isinstance(statement, ast.FunctionDef)]
+        self.run("\n".join(ast.unparse(statement) for statement in statements if statement not in definitions))
+        for definition in definitions:
+            self.run(ast.unparse(definition))
+            if definition.name == "adopt_watchdog" and self.evaluate(f"adopt_watchdog({SETUPS}, {HEADER_SIZE})"):
+                self._feed = "_state['watchdog'].feed()\n"
 
     def restart(self) -> None:
         """Leave the raw REPL and soft-reset, which runs main.py."""

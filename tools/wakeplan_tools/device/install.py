@@ -16,7 +16,7 @@ from wakeplan_node import records
 from wakeplan_node.hardware import FOLDER
 from wakeplan_tools import bytecode
 from wakeplan_tools.device import setup as setups
-from wakeplan_tools.device.board import Board, Digest, Probe
+from wakeplan_tools.device.board import SETUPS, Board, Digest, Probe
 from wakeplan_tools.errors import BoardError
 
 MAIN = "main.py"
@@ -29,7 +29,6 @@ _MAINS = {role: _MAIN_TEXT.format(role=role).encode() for role in ("sink", "sens
 _DISPOSABLE = (*_MAINS.values(), b"", b"# main.py -- put your code here!\r\n")  # the last is a new STM32's
 _PACKAGES = ("lib/wakeplan", "lib/wakeplan_node")
 _SHADOWS = [name + ending for name in ("wakeplan", "wakeplan_node") for ending in ("", ".py", ".mpy")]
-_SETUPS = [f"{FOLDER}/setup{copy}" for copy in records.COPIES]
 
 
 def firmware(role: str) -> dict[str, bytes]:
@@ -66,7 +65,7 @@ class Installation:
 
     def _read_setup(self) -> Installed | None:
         copies = []
-        for path in _SETUPS:
+        for path in SETUPS:
             digest = self._found.get(path)
             if digest and setups.is_whole(digest.size, digest.crc):
                 start = records.HEADER_SIZE + 2
@@ -133,14 +132,14 @@ class Installation:
             path = old.path
             self.unchanged += 1
         else:
-            path = _SETUPS[bool(old and old.path == _SETUPS[0])]
+            path = SETUPS[bool(old and old.path == SETUPS[0])]
             owner = old.owner if old and same_job else secrets.randbits(63) + 1
             self.copies[path] = setup.record(old.sequence + 1 if old else 1, owner)
         # With the old setup gone, a damaged new one is reported instead of quietly replaced by the old network.
         self._outdated = [
             name
             for name, digest in self._found.items()
-            if digest and name.startswith(FOLDER + "/") and name != path and (name in _SETUPS or not same_job)
+            if digest and name.startswith(FOLDER + "/") and name != path and (name in SETUPS or not same_job)
         ]
 
     def check_space(self, probe: Probe, stored: list[int]) -> None:
@@ -155,7 +154,7 @@ class Installation:
 
         sizes = [len(data) for data in self.copies.values()]
         folders = {path.rpartition("/")[0] for path in self.copies} - set(self._found) - {""}
-        state = [path for path in self._found if path.startswith(FOLDER) and path not in _SETUPS]
+        state = [path for path in self._found if path.startswith(FOLDER) and path not in SETUPS]
         # littlefs keeps a file's old blocks until the new ones are whole, and takes two for a folder.
         needed = blocks(sizes) + blocks([max(sizes, default=0)]) + 2 * len(folders) + 4
         needed += max(0, blocks(stored) - blocks(on_board(state))) - blocks(on_board([*self.copies, *self.stale]))
