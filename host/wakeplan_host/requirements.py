@@ -46,16 +46,23 @@ class Requirements:
     def minimal(self, awake: set[int], order: Iterable[int]) -> set[int]:
         """A cover inside `awake` with no sensor to spare, found by trying to drop each in `order`."""
         cover = set(self.connected(awake))
+        if self.links:
+            return self._drop(cover, list(order))
         count = [len(row & cover) for row in self.watchers]
         spare = len(self.watchers) - len(self.unmet(cover)) - self.quota
         for i in order:
-            if i not in cover:
-                continue
-            if self.links:
-                cover = self.connected(cover - {i}) if self.holds_cover(cover - {i}) else cover
-            elif (lost := sum(count[k] == self.need[k] for k in self.covers[i])) <= spare:
+            if i in cover and (lost := sum(count[k] == self.need[k] for k in self.covers[i])) <= spare:
                 spare -= lost
                 cover.remove(i)
                 for k in self.covers[i]:
                     count[k] -= 1
         return cover
+
+    def _drop(self, cover: set[int], order: list[int]) -> set[int]:
+        """The same result where each test walks the links: whole runs of `order` go at once if they can."""
+        rest = self.connected(cover.difference(order))
+        if self.enough(self.unmet(rest)):
+            return rest
+        if len(order) == 1:
+            return cover
+        return self._drop(self._drop(cover, order[: len(order) // 2]), order[len(order) // 2 :])

@@ -13,6 +13,7 @@ _MOVES = 12  # in one walk of the local search
 _WALKS = 4  # in one attempt
 _ATTEMPTS = 6  # before exact pricing; the first three on smoothed weights
 _COLUMNS = 8  # added in one iteration, at most
+_GLANCE = 30  # nodes of exact pricing after the first attempt
 _NODES_PER_WALK = 128  # local search goes on beside exact pricing, since it finds what there is to find sooner
 _LONG_SEARCH = 4096  # nodes after which a weaker proof is taken first, in case time runs out
 
@@ -57,6 +58,10 @@ class Generation:
             found = yield from self._walks(self._costs(weights, max(0, 1 - attempt / 3)), weights, needed)
             if found:
                 return found
+            if not attempt and (yield from self._try_proof(weights, self.master.one, _GLANCE)) >= needed:
+                break  # with few weighted sensors the proof is quicker than more walks
+        if self.part.reached():
+            return []
         return (yield from self._search(weights, self._needed(weights, self.part.timetable().total())))
 
     def _spent(self, weights: "list[int]") -> int:
@@ -82,7 +87,7 @@ class Generation:
     def _walks(self, cost: "list[int]", weights: "list[int]", limit: int) -> "Steps[list[Row]]":
         starts = self.master.basic_covers() or [()]
         seen = []
-        for _ in range(_WALKS):
+        for _ in range(min(_WALKS, 1 + len(cost) // 8)):
             seen += yield from local.walk(self.pricer, starts[self.dice.below(len(starts))], cost, _MOVES, self.dice)
         return local.lightest_of(seen, weights, limit, _COLUMNS)
 
@@ -111,11 +116,13 @@ class Generation:
         yield from self._try_proof(weights, self.master.one, 100 + min(nodes, 1000))
         return []
 
-    def _try_proof(self, weights: "list[int]", least: int, nodes: int) -> "Steps[None]":
+    def _try_proof(self, weights: "list[int]", least: int, nodes: int) -> "Steps[int]":
+        """Prove what can be, up to `least`, within so many nodes. Returns the weight proven, or 0."""
         search = self.pricer.search(weights, least)
         for _ in search.run():
             nodes -= 1
             if nodes < 0:
-                return
+                return 0
             yield
         self.ledger.offer_proof(self.part.by_sensor(weights), search.limit)
+        return search.limit

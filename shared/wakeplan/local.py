@@ -13,6 +13,7 @@ def walk(pricer: "Pricing", start: "Row", cost: "list[int]", moves: int, dice: "
     cover = pricer.complete(start, cost, dice)
     weight = weigh(cover, cost)
     gains = [cover]
+    yield
     masks = pricer.masks
     for move in range(moves):
         victim = cover[dice.below(len(cover))]
@@ -29,8 +30,7 @@ def walk(pricer: "Pricing", start: "Row", cost: "list[int]", moves: int, dice: "
             gains.append(trial)
         if trial_weight <= weight:
             cover, weight = trial, trial_weight
-        if move & 3 == 3:
-            yield
+        yield
     return gains
 
 

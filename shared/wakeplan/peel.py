@@ -50,7 +50,7 @@ class Peeler:
 
     def run(self, slots: Slots, bound: int) -> "Steps[None]":
         """Append to `slots` until they last `bound` ticks or no cover is left."""
-        shortest = bound // _SHORTEST + 1
+        shortest = bound // min(_SHORTEST, 5 * len(self.supply)) + 1  # a small network is quicker left to the master
         while True:
             to_go = min(bound, min(self.supply))
             if to_go <= 0:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .masks import Cut
 
 _FAR = 1 << 60
+_ROUNDS = 3  # in which cut-off watchers are joined to the sink, nearest first
 
 
 class Connected(Demand):
@@ -48,9 +49,10 @@ class Connected(Demand):
     def cut(self, awake: int) -> "Cut | None":
         """Some sensor that the demand lacks must be joined to the sink, so the first sleeper on its way must wake."""
         cut = self.inner.cut(self.reach(awake))
-        if cut is None or not mask_of(cut[0]) & awake:
+        lacking = mask_of(list(cut[0])) if cut else 0
+        if not lacking & awake:
             return cut
-        return dict.fromkeys(members_of(self._spread(mask_of(cut[0]), awake) & ~awake), 1), 1
+        return dict.fromkeys(members_of(self._spread(lacking, awake) & ~awake), 1), 1
 
     def obstacles(self, awake: int) -> "list[Cut]":
         cut = self.cut(awake)
@@ -65,7 +67,7 @@ class Connected(Demand):
         awake = 0
         while not self.holds(awake):  # the rings around the sink
             ring = self._ring(awake)
-            awake |= mask_of(ring[0])
+            awake |= mask_of(list(ring[0]))
             yield ring
 
     def _paths(self, awake: int, cost: "Sequence[int]") -> "tuple[list[int], list[int]]":
@@ -88,16 +90,16 @@ class Connected(Demand):
         awake = mask_of([i for i in members_of(awake) if distance[i] < _FAR])
         # Relays are shared, so a watcher is charged only part of its way to the sink.
         awake = self.inner.fill(awake, [own + max(0, way - own) // 2 for own, way in zip(cost, distance)], dice)
-        while True:
+        for rounds_left in range(_ROUNDS, 0, -1):
             apart = [i for i in members_of(awake & ~self.reach(awake)) if distance[i] < _FAR]
-            if not apart:
-                return self.reach(awake)
-            i = min(apart, key=lambda i: distance[i])
-            while i >= 0:
-                awake |= 1 << i
-                i = through[i]
-            if awake & ~self.reach(awake):
+            if apart and rounds_left < _ROUNDS:  # paths found afresh can use the relays just woken
                 distance, through = self._paths(awake, cost)
+            apart.sort(key=lambda i: (distance[i], i))
+            for i in apart[: -(-len(apart) // rounds_left)]:
+                while i >= 0:
+                    awake |= 1 << i
+                    i = through[i]
+        return self.reach(awake)
 
     def without(self, awake: int, sensor: int) -> int:
         rest = self.inner.without(awake, sensor)

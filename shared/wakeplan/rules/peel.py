@@ -2,9 +2,9 @@
 
 from .. import local
 from ..dice import Dice
-from ..runtime import reclaim
+from ..runtime import bit_count, reclaim
 from ..tables import new_row
-from .masks import mask_of
+from .masks import mask_of, members_of
 from .pricing import Pricer
 
 TYPE_CHECKING = False
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _PASSES = 16
 _STEEPNESS = 30  # as in `wakeplan.peel`
 _SHORTEST = 400  # no slot is cut to less than 1/400 of the bound for a cut's sake
+_SCARCE = 5  # a cut is scarce when its slack is under 1/5 of the time to go
+_BASE = 200.0  # what a sensor costs that is in no scarce cut
 _MOVES = 4
 
 
@@ -73,6 +75,8 @@ class Peeler:
         self.rule, self.part = rule, part
         self.dice = Dice(part.seed)
         self.cuts: "list[Packed]" = []
+        self.masks: "list[int]" = []  # by cut: its sensors
+        self.supply: "list[int]" = []  # by cut: for how long it can be met; only a guess unless it is scarce
 
     def learn(self, cut: "Cut") -> None:
         """Price a cut from now on, and take the bound that it gives."""
@@ -80,6 +84,7 @@ class Peeler:
         reclaim()
         sensors = new_row(sorted(shares), len(self.part.capacity))
         self.cuts.append((sensors, new_row([shares[i] for i in sensors], demand + 1), demand))
+        self.masks.append(mask_of(sensors))
         self.part.ledger.offer_proof(shares, demand)
 
     def blame(self, batteries: Batteries) -> None:
@@ -90,37 +95,65 @@ class Peeler:
     def run(self, slots: "Slots", batteries: Batteries) -> "Steps[None]":
         bound = self.part.ledger.bound
         shortest = bound // _SHORTEST + 1
+        self.supply = [0] * len(self.cuts)
         cover: "Row" = ()
+        loads = [0] * len(self.cuts)
         while True:
             batteries.prepare()
-            left = batteries.left
-            pricer = Pricer(self.rule, left)
-            supply = [batteries.supply(cut, bound) for cut in self.cuts]
-            to_go = min(bound, min(supply))
+            pricer = Pricer(self.rule, batteries.left)
+            to_go = yield from self._measure(batteries, bound)
             if to_go <= 0 or not self.rule.demand.holds(pricer.usable):
                 return
-            cost = self._costs(supply, to_go, batteries)
-            cover = (yield from local.walk(pricer, (), cost, _MOVES, self.dice))[-1]
-            ticks = min(to_go, min([left[i] for i in cover]), max(shortest, self._length(cover, supply, to_go)))
+            cost = yield from self._costs(to_go, batteries)
+            cover = (yield from local.walk(pricer, self._kept(cover, loads, to_go), cost, _MOVES, self.dice))[-1]
+            loads = self._loads(cover)
+            ticks = min(to_go, min([batteries.left[i] for i in cover]), max(shortest, self._length(loads, to_go)))
             batteries.record(slots, ticks, cover)
             batteries.spend(ticks, cover)
             bound -= ticks
+            for c, cut in enumerate(self.cuts):  # the extra half brings every cut's turn to be measured round
+                self.supply[c] -= ticks * loads[c] // cut[2] + ticks // 2
 
-    def _costs(self, supply: "list[int]", to_go: int, batteries: Batteries) -> "list[int]":
-        cost = [1.0] * len(batteries.left)
+    def _measure(self, batteries: Batteries, bound: int) -> "Steps[int]":
+        """Bring the supply of the cuts that may be scarce up to date, and return the time to go."""
+        for c, cut in enumerate(self.cuts):
+            if self.supply[c] < bound + bound // _SCARCE:
+                self.supply[c] = batteries.supply(cut, bound)
+                yield
+        return min(bound, min(self.supply))
+
+    def _costs(self, to_go: int, batteries: Batteries) -> "Steps[list[int]]":
+        cost = [_BASE] * len(batteries.left)
         steep = _STEEPNESS / to_go
-        for (sensors, shares, demand), ticks in zip(self.cuts, supply):
-            price = 1e5 / (1 + steep * (ticks - to_go)) ** 2 / demand
-            for i, share in zip(sensors, shares):
-                cost[i] += price * share
-        return [int(price * factor) + 1 for price, factor in zip(cost, batteries.reluctance(to_go))]
+        for (sensors, shares, demand), ticks in zip(self.cuts, self.supply):
+            price = 1e5 / (1 + steep * (ticks - to_go)) ** 2
+            if price > _BASE / 4:
+                for i, share in zip(sensors, shares):
+                    cost[i] += price * share / demand
+                yield
+        return [int(price * factor) for price, factor in zip(cost, batteries.reluctance(to_go))]
 
-    def _length(self, cover: "Row", supply: "list[int]", to_go: int) -> int:
-        """Until a cut that the cover more than meets runs out of slack; and near the end, short steps."""
-        awake = set(cover)
+    def _loads(self, cover: "Row") -> "list[int]":
+        """By cut: how much of it the cover holds."""
+        loads = []
+        awake = mask_of(cover)
+        for (_, shares, _), mask in zip(self.cuts, self.masks):
+            # A sensor's place in the cut is the number of the cut's sensors before it.
+            loads.append(sum([shares[bit_count(mask & ((1 << i) - 1))] for i in members_of(mask & awake)]))
+        return loads
+
+    def _kept(self, cover: "Row", loads: "list[int]", to_go: int) -> "list[int]":
+        """The last cover, less the sensors that overload a scarce cut. Keeping the rest saves time and wake-ups."""
+        crowded = 0
+        for mask, cut, load, ticks in zip(self.masks, self.cuts, loads, self.supply):
+            if load > cut[2] and ticks < to_go + to_go // _SCARCE:
+                crowded |= mask
+        return [i for i in cover if not crowded >> i & 1]
+
+    def _length(self, loads: "list[int]", to_go: int) -> int:
+        """Until an overloaded cut runs out of slack; and near the end, short steps."""
         ticks = to_go // 3
-        for (sensors, shares, demand), left in zip(self.cuts, supply):
-            excess = sum([share for i, share in zip(sensors, shares) if i in awake]) - demand
-            if excess > 0:
-                ticks = min(ticks, (left - to_go) * demand // excess)
+        for (_, _, demand), load, supply in zip(self.cuts, loads, self.supply):
+            if load > demand:
+                ticks = min(ticks, (supply - to_go) * demand // (load - demand))
         return ticks

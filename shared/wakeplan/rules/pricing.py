@@ -27,7 +27,7 @@ class Pricer:
         for i in self.empty:
             priced[i] = EMPTY
         demand = self.rule.demand
-        awake = demand.fill(mask_of(start) & self.usable, priced, dice) & self.usable
+        awake = demand.fill(mask_of(list(start)) & self.usable, priced, dice) & self.usable
         # Greed can wander into a corner that only an empty sensor leads out of.
         return self.rule.prune(awake if demand.holds(awake) else self.usable, cost)
 

@@ -47,7 +47,7 @@ class Rule(Covering):
         self.demand = stack(network)
 
     def is_cover(self, sensors: "Iterable[int]") -> bool:
-        awake = mask_of(sensors)
+        awake = mask_of(list(sensors))
         return self.demand.holds(awake) and self.demand.reach(awake) == awake
 
     def prune(self, awake: int, cost: "Sequence[float]") -> "list[int]":

@@ -63,8 +63,9 @@ class Draining(peel.Batteries):
 
     def spend(self, ticks: int, cover: "Row") -> None:
         self.run(ticks, cover)
-        for i in range(len(self.left)):
-            self.left[i] = self.most(i)
+        for i, left in enumerate(self.left):
+            if left:
+                self.left[i] = self.most(i)
 
     def deadline(self, sensor: int) -> float:
         """When the sensor would be empty if it slept whenever it has not been awake so far."""

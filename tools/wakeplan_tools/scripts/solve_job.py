@@ -11,9 +11,6 @@ from wakeplan import runtime
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
-
-heap: "Any" = gc
 
 
 class Output:
@@ -34,23 +31,23 @@ class Job:
             options = json.load(text)
         network = load()
         runtime.unload("netfile", "wire")
-        self.peak = 0
         self.solver = wakeplan.Solver(network, options["epsilon"], options["time_limit"], options["method"])
-        self.measuring = 0.0  # seconds, which are no part of the solve
         self.watch = runtime.Stopwatch()
-        self.steps = 0
+        self.peak = self.steps = 0
         self.told = 0.0
+        self.collecting = 0.0  # seconds spent for the heap's measurement, which are no part of the solve
         self.asked_to_stop = False
+        self.collect()
 
-    def measure(self) -> None:
-        """The live heap, which is what remains after a collection."""
-        watch = runtime.Stopwatch()
+    def collect(self) -> None:
+        before = self.watch.seconds()
         gc.collect()
-        self.peak = max(self.peak, heap.mem_alloc())
-        self.measuring += watch.seconds()
+        self.collecting += self.watch.seconds() - before
 
     def resume(self, interrupted: bool) -> bool:
         """Some steps of the solve. Returns whether there are more."""
+        # Measured here because the WebAssembly port puts a collection off until it is next called.
+        self.peak = max(self.peak, gc.mem_alloc())  # type: ignore[attr-defined]
         solver = self.solver
         for _ in range(min(1 + self.steps // 2, 32)):
             phase = solver.phase
@@ -60,17 +57,16 @@ class Job:
                 return False
             if solver.phase != phase:
                 break
-        self.measure()
         if self.watch.seconds() > self.told + 0.2:
             self.told = self.watch.seconds()
             self.asked_to_stop = "stop" in os.listdir()
             print("PROGRESS", solver.phase, solver.iterations, solver.lifetime, solver.upper_bound)
+        self.collect()
         return True
 
     def finish(self) -> None:
         schedule = self.solver.result()
-        schedule.stats["seconds"] = max(0, schedule.stats["seconds"] - self.measuring)
-        self.measure()
+        schedule.stats["seconds"] = max(0, schedule.stats["seconds"] - self.collecting)
         schedule.stats["peak_heap"] = self.peak
         from wakeplan.planfile import write
 
