@@ -62,6 +62,13 @@ class Line:
             data, self._received = data + self._received[:taken], self._received[taken:]
         return data
 
+    def read_until(self, least: int, ending: bytes, *timeouts: object, **more: object) -> bytes:
+        """In place of mpremote's, which knows nothing of the deadline and sleeps 10 ms at every pause."""
+        data = bytearray()
+        while not data.endswith(ending):
+            data += self.read(1)
+        return bytes(data)
+
     @contextmanager
     def _connected(self) -> Iterator[None]:
         try:
@@ -87,7 +94,8 @@ def connect(name: str | None) -> Iterator[Any]:
     serial = transport.serial
     try:
         _hold_control_lines(serial)
-        transport.serial, transport.is_pty = Line(name, serial), False
+        transport.serial = Line(name, serial)
+        transport.read_until = transport.serial.read_until
         yield transport
     finally:
         with suppress(OSError):
