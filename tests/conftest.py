@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, settings
 from wakeplan_tools import interpreters
 from wakeplan_tools.errors import BoardError
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+SEEDED = not os.environ.get("WAKEPLAN_EXPLORE")
+settings.register_profile("seeded", derandomize=SEEDED, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 
 

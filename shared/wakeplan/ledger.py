@@ -65,7 +65,9 @@ class Ledger:
 
     def life_at_most(self, sensor: int) -> int:
         """A sensor's true life in ticks, rounded up."""
-        ticks = math.ceil(math.ldexp(self.network.life[sensor], -self.exponent))
+        fraction, bits = math.frexp(self.network.life[sensor])
+        bits -= self.exponent  # shifted as an integer where a single-precision float would overflow
+        ticks = math.ceil(math.ldexp(fraction, min(max(bits, 0), 64))) << max(0, bits - 64)
         if ticks and not self.network.exact:
             ticks += ticks // int(1 / (LIFE_ERROR * precision.ulp)) + 1
         return ticks

@@ -102,6 +102,12 @@ def test_the_battery_that_sleep_empties_first_goes_first():
     assert schedule["status"] == "certified"
 
 
+def test_the_widest_range_of_batteries_overflows_nothing(runner):
+    sensors = [{"id": i, "energy": energy, "covers": [i // 2]} for i, energy in enumerate((1e-23, 2e-23, 1e23, 1e23))]
+    deployment = Deployment.from_dict({"sensors": sensors, "targets": [{"id": 0}, {"id": 1, "need": 2}]})
+    check_near_optimal(deployment, *runner.solve([deployment]))
+
+
 def test_partial_coverage_outlives_the_weakest_target():
     assert plan(Deployment.from_dict({**case("paper"), "min_covered": 0.6}))["lifetime"] == 400
 

@@ -51,6 +51,8 @@ def to_json(document: Document) -> str:
 def deliver(
     deployment: Deployment, document: Document, output: Path | None, as_json: bool, start: datetime | None = None
 ) -> None:
+    if start and not (output and output.suffix.lower() == ".csv"):
+        click.echo("wakeplan: note: --start changes nothing: it is for -o FILE.csv", err=True)
     if output:
         files.write_atomically(output, _render(deployment, document, output.suffix.lower(), start))
     if as_json:

@@ -89,7 +89,7 @@ def _chip_and_offset(data: bytes) -> tuple[str, int]:
     try:
         from esptool.targets import CHIP_DEFS
     except ImportError:
-        raise BoardError("a .bin image needs esptool; run `pip install 'wakeplan[esp]'`") from None
+        raise BoardError("a .bin image needs esptool; run `pip install esptool`") from None
     chip_id = int.from_bytes(data[12:14], "little")
     for name, chip in CHIP_DEFS.items():
         table = _PARTITION_TABLE - chip.BOOTLOADER_FLASH_OFFSET
