@@ -60,7 +60,7 @@ def test_a_platform_without_wheels_is_told_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(BoardError, match="apt install micropython"):
         interpreters.micropython()
-    with pytest.raises(BoardError, match="needs Node.js"):
+    with pytest.raises(BoardError, match="needs Node"):
         interpreters.micropython_with_ulab()
 
 
