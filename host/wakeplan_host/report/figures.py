@@ -1,6 +1,7 @@
 """The report's figures on one sheet, for a paper."""
 
 import io
+import re
 import warnings
 from typing import Any
 
@@ -54,7 +55,14 @@ def draw_figures(facts: Facts, format: str) -> bytes:
         figure.suptitle("     ".join(f"{name}: {value}" for name, value, _ in words.headline(facts)), size=11)
         stream = io.BytesIO()
         figure.savefig(stream, format=format, dpi=150, metadata=_NO_DATE[format])
-    return stream.getvalue()
+    return _number_clips(stream.getvalue()) if format == "svg" else stream.getvalue()
+
+
+def _number_clips(svg: bytes) -> bytes:
+    """Matplotlib names a clip path by a hash of its box, whose last bits differ from one layout run to the next."""
+    for number, name in enumerate(re.findall(rb'<clipPath id="(\w+)"', svg)):
+        svg = svg.replace(name, b"clip%d" % number)
+    return svg
 
 
 def _bars(axes: Axes, bars: list[tuple[int, float, float]], rows: int, colour: str, label: str) -> None:
