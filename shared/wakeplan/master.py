@@ -5,7 +5,7 @@ import math
 from .lp import backend
 from .lp.engine import OPTIMAL, Simplex
 from .lp.program import INFINITY
-from .runtime import MICROPYTHON, Stopwatch, reclaim
+from .runtime import MICROPYTHON, SMALL_HEAP, Stopwatch, reclaim
 from .tables import new_row
 
 TYPE_CHECKING = False
@@ -31,7 +31,7 @@ class Master:
         upper = [math.ldexp(ticks, -self._shift) for ticks in part.capacity]
         self.simplex = Simplex([-INFINITY] * len(upper), upper, cover_size, binary, precision)
         self.covers: "list[Row]" = []  # by column; () where there is none
-        self.ticks = 0
+        self.ticks = self._trimmed_at = 0
         self.solution: "Draft" = ([], [])
 
     def add(self, cover: "Iterable[int]") -> None:
@@ -95,7 +95,9 @@ class Master:
         keep = 8 + simplex.kernel.size // 8 if MICROPYTHON else 40 + simplex.kernel.size // 2
         seats = simplex.kernel.columns.seat_of
         idle = [j for j, cover in enumerate(self.covers) if len(cover) and not seats[j]]
-        if len(idle) > keep + keep // 2:
+        # Forgetting without a gain in between could bring the same covers round for ever; only a small heap must.
+        if len(idle) > keep + keep // 2 and (SMALL_HEAP or self.ticks > self._trimmed_at):
+            self._trimmed_at = self.ticks
             idle.sort(key=lambda j: (simplex.reduced[m + j], j))
             for j in idle[keep:]:
                 simplex.remove_column(m + j)

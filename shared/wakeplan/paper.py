@@ -52,9 +52,17 @@ class Exact:
             master.trim()
             master.add(cover)
 
+    def costs(self, weights: "list[int]") -> "list[int]":
+        """The weights, with ties broken towards spare energy: a cover with a tiny battery gains next to nothing."""
+        bound = self.part.ledger.bound
+        return [
+            y + 1 + int(100 / (1 + 1000 * max(0, 1 - used) * ticks / bound))
+            for y, used, ticks in zip(weights, self.master.usage(), self.part.capacity)
+        ]
+
     def price(self, weights: "list[int]") -> "Priced":
         """Sub (17): the lightest cover. Its weight gives Farley's bound, which with CON is never above Lemma 3's."""
-        cost = [y + 1 for y in weights]
+        cost = self.costs(weights)
         cover = self.pricer.complete((), cost, self.dice)
         search = self.pricer.search(weights, weigh(cover, weights))
         yield from search.run()
@@ -90,5 +98,5 @@ class Rounded(Exact):
         x = [relaxed.x[j] for j in self.columns]
         cover = [i for i, share in enumerate(x) if share * self.rho >= 1 and self.part.capacity[i]]
         if not self.part.rule.is_cover(cover):
-            cover = self.pricer.complete(cover, [y + 1 for y in weights], self.dice)
+            cover = self.pricer.complete(cover, self.costs(weights), self.dice)
         return cover, float(sum([y * share for y, share in zip(weights, x)])) if status == OPTIMAL else None

@@ -1,5 +1,6 @@
 """The paper's own example, its tables, and the places where it is wrong."""
 
+import random
 from fractions import Fraction
 
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 import wakeplan
 from samples import OPTIMUM, case
 from wakeplan.intervals import to_slots
+from wakeplan_host import generate
 from wakeplan_host.deployment import Deployment
 from wakeplan_host.lightest import CoverProgram
 from wakeplan_host.requirements import Requirements
@@ -58,6 +60,14 @@ def test_theorem_6_is_false(name):
     assert rows[-1]["reduced_cost"] <= 1e-9 < 0.01 < 1 - sum(duals[i] for i in missed)
     assert schedule.status == "stalled"
     assert schedule.lifetime < OPTIMUM[name] - 1 < schedule.upper_bound
+
+
+def test_exact_pricing_is_not_held_up_by_tiny_batteries():
+    document, chance = generate.scattered(200, 30, 1), random.Random(1)
+    for sensor in document["sensors"]:
+        sensor["energy"] = 10 ** chance.uniform(-3, 12)
+    schedule = wakeplan.solve(wakeplan.Network.from_dict(document), epsilon=0, method="cg", time_limit=None)
+    assert (schedule.status, schedule.stats["iterations"] < 400) == ("certified", True)
 
 
 def test_auto_reports_its_iterations_too():
