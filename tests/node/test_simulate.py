@@ -80,6 +80,17 @@ def test_coverage_comes_back_after_an_active_sensor_dies():
     assert report["achieved_lifetime"] >= 0.97 * optimum(document)
 
 
+def test_check_ins_are_paid_for_only_while_the_timetable_lasts():
+    """Over the whole plan of 1000 s they would cost each sensor more than its battery."""
+    document = case("paper") | {"time_unit": "s"}
+    for sensor in document["sensors"]:
+        sensor["energy"] = 400
+    report = simulate(document, period=500)
+    assert gaps(document, report) == []
+    assert report["achieved_lifetime"] > 1.5 * 400  # every sensor left on gives 400
+    assert_batteries_hold(document, report)
+
+
 SMALL = generate.scattered(8, 4, seed=3, seen=3)
 IDS = [sensor["id"] for sensor in SMALL["sensors"]]
 times = st.floats(0, 400)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from wakeplan import Schedule
+    from wakeplan.hints import Row
 
     from .budget import Budget
 
@@ -23,23 +24,46 @@ def fit(
     """Shorten each slot by the largest share that any of its sensors is short of. No slot moves later or grows."""
     timetable, duty = _lay_out(schedule, budget, breathe)
     times, firsts, edges = timetable.times, timetable.firsts, timetable.edges
-    shares = duty  # by sensor: the share of its duty that it can afford; one array serves both
-    for i in range(len(duty)):
-        breathe()
-        if duty[i]:
-            free = energy(i) - budget.overhead((firsts[i + 1] - firsts[i]) // 2, times[-1])
-            # Sleep is charged up to its last duty. Less duty means more sleep, but sleep never costs more.
-            free -= budget.asleep(i, times[edges[firsts[i + 1] - 1]])
-            extra = duty[i] - budget.asleep(i, duty[i]) + 2
-            shares[i] = 0 if free <= 0 else min(_WHOLE, free * _WHOLE // max(1, extra))
+    shares: "array[int]" = zeros("I", len(duty))  # by sensor: the share of its duty that it can afford
+
+    def share_out(span: int) -> int:
+        """Set `shares` to pay for check-ins and sleep over `span`, and return how long the slots then last."""
+        for i in range(len(duty)):
+            breathe()
+            if duty[i]:
+                free = energy(i) - budget.overhead((firsts[i + 1] - firsts[i]) // 2, span)
+                # Sleep is charged up to its last duty. Less duty means more sleep, but sleep never costs more.
+                free -= budget.asleep(i, min(span, times[edges[firsts[i + 1] - 1]]))
+                extra = duty[i] - budget.asleep(i, duty[i]) + 2
+                shares[i] = 0 if free <= 0 else min(_WHOLE, free * _WHOLE // max(1, extra))
+        return sum(shortened(times[p + 1] - times[p], cover) for p, (_, cover) in enumerate(schedule.slots))
+
+    def shortened(length: int, cover: "Row") -> int:
+        return length * min([shares[i] for i in cover]) // _WHOLE
+
+    _least_span(share_out, times[-1])
     before, times[0] = 0, start
     for p, (_, cover) in enumerate(schedule.slots):
         length, before = times[p + 1] - before, times[p + 1]
-        times[p + 1] = times[p] + length * min([shares[i] for i in cover]) // _WHOLE
+        times[p + 1] = times[p] + shortened(length, cover)
     for i in range(len(duty)):
         breathe()
         timetable.spare[i] = spare(budget, i, energy(i), timetable.marks(i, start), start, times[-1])
     return timetable
+
+
+def _least_span(share_out: "Callable[[int], int]", high: int) -> None:
+    """A shorter timetable has fewer check-ins to pay for. End on about the least span that its slots stay within."""
+    span = high
+    low = share_out(span)
+    while high - low > (high >> 5) + 1:
+        span = (low + high) // 2
+        if share_out(span) <= span:
+            high = span
+        else:
+            low = span
+    if span != high:
+        share_out(high)
 
 
 def spare(budget: "Budget", i: int, energy: int, marks: "list[int]", now: int, end: int) -> int:
