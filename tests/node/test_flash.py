@@ -60,6 +60,34 @@ def test_a_full_heap_still_gives_a_schedule(boards, paper_image):
     assert 0 < schedule["lifetime"] <= OPTIMUM["tight-nearest-100x100"] <= schedule["upper_bound"]
 
 
+def test_a_requirement_does_not_fragment_the_heap(sink, tmp_path):
+    document = generate.scattered(200, 30, seed=931)
+    for sensor in document["sensors"]:
+        sensor["sleep_rate"] = 0.02
+    (tmp_path / "sleep.json").write_text(json.dumps(document))
+    assert "note" not in sink.flash(tmp_path / "sleep.json", "--radio", "none").stderr
+    assert sink.collect()["status"] == "certified"
+
+
+def test_requirements_count_towards_the_heap(sink, tmp_path):
+    path = tmp_path / "large.json"
+    path.write_text(json.dumps(generate.scattered(1000, 40, seed=932) | {"min_covered": 0.8}))
+    assert "cannot fit" in sink.flash(path, expect=3).stderr
+    assert sink.collect()["lifetime"] == pytest.approx(250, rel=0.01)
+
+    document = generate.scattered(500, 30, seed=932)
+    for target in document["targets"]:
+        target["need"] = 2
+    path.write_text(json.dumps(document))
+    assert "may fail or fall far short" in sink.flash(path, "--radio", "none").stderr
+
+
+def test_dear_check_ins_are_pointed_out(sink):
+    """250 ms in every 2 s of the weakest target's 300 h is 37.5 h, against a battery's 100 h."""
+    assert "check-ins will cost about 27% of the lifetime" in sink.flash("paper", "--check-in", "2s").stderr
+    assert "check-ins will cost" not in sink.flash("paper").stderr
+
+
 def test_it_answers_while_it_solves(sink, tmp_path):
     (tmp_path / "hard.json").write_text(json.dumps(generate.tight_regular(150, 200, seed=1)))
     sink.flash(tmp_path / "hard.json", "--epsilon", "0", "--time-limit", "3600", "--method", "cg")

@@ -1,6 +1,9 @@
 """A solve under a deadline on the node's own clock, so that a simulated run repeats exactly."""
 
 from wakeplan import Solver
+from wakeplan.runtime import SMALL_HEAP
+
+from ..heap import Compactly
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,17 +13,24 @@ if TYPE_CHECKING:
 
     from ..hardware import Hardware
 
+_STRIDE = 16384  # bytes between collections
+
 
 class Planning:
     def __init__(self, hardware: "Hardware", network: "Network", settings: "dict[str, Any]", limit: int) -> None:
         self._hardware = hardware
         self._deadline = hardware.now() + limit
-        self._solver = Solver(network, float(settings["epsilon"]), None, settings["method"])
+        # Requirements are solved amid much garbage, which would soon leave a half-empty heap with no room for a list.
+        untidy = network.need or network.quota or network.links or network.sleep
+        self._tidily = Compactly(_STRIDE if untidy and SMALL_HEAP else None)
+        with self._tidily:
+            self._solver = Solver(network, float(settings["epsilon"]), None, settings["method"])
 
     def step(self) -> "Schedule | None":
         """The schedule, once there is no more to do."""
-        if self._hardware.now() < self._deadline and self._solver.step():
-            return None
+        with self._tidily:
+            if self._hardware.now() < self._deadline and self._solver.step():
+                return None
         self._hardware.feed()
         return self._solver.result()
 

@@ -26,6 +26,7 @@ from wakeplan_tools.summary import table
 
 _FILE = click.Path(path_type=Path)
 _RP2_WATCHDOG = 8388
+_DEAR = 0.05  # of the lifetime
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,8 @@ def _prepare(
         common["key"], told = _key(request, installation)
         place = f" {radio['host']}:{radio['port']}" if "host" in radio else ""
         rows += [("Radio", f"{radio['radio']}{place}, a check-in every {common['period'] / 1000:g} s"), ("Key", told)]
+        if request.sensor is None:
+            _check_period(request.deployment, common)
     if request.sensor is None:
         seconds = request.time_limit if request.time_limit is not None else 60 if probe.virtual else 600
         setup = setups.for_sink(request.deployment, common, request.epsilon, seconds, request.method)
@@ -183,6 +186,11 @@ def _timing(request: Request, probe: Probe) -> Document:
     return {"watchdog": watchdog, "period": period, "radio_time": radio_time, "drift_ppm": request.drift_ppm}
 
 
+def _check_period(deployment: Deployment, settings: Document) -> None:
+    if (cost := setups.check_in_cost(deployment, settings["period"], settings["radio_time"])) > _DEAR:
+        note(f"note: check-ins will cost about {cost:.0%} of the lifetime; a longer --check-in costs less")
+
+
 def _check_heap(request: Request, probe: Probe, has_radio: bool) -> None:
     is_sink = request.sensor is None
     needed = capacity.heap_to_solve(request.deployment, probe) if is_sink else capacity.heap_to_sense(probe)
@@ -193,8 +201,8 @@ def _check_heap(request: Request, probe: Probe, has_radio: bool) -> None:
             + ", or `wakeplan plan` on this machine"
             * is_sink
         )
-    if is_sink and needed + capacity.ELBOW_ROOM > probe.heap:
-        note("note: the network barely fits this board's heap, so its schedule may be short of the best")
+    if is_sink and (needed := capacity.heap_to_finish(request.deployment, probe)) > probe.heap:
+        note(f"note: the solve needs about {needed >> 10} KB of heap; on this board it may fail or fall far short")
     if is_sink and has_radio and (needed := capacity.heap_to_run(request.deployment, probe)) > probe.heap:
         note(f"note: to run the schedule by radio and replan, the sink would need about {needed >> 10} KB of heap")
 

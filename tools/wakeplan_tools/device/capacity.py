@@ -3,7 +3,7 @@
 from wakeplan_host.deployment import Deployment
 from wakeplan_tools.device.board import Probe
 
-ELBOW_ROOM = 20 << 10  # with less than this to spare, a solve tends to end early
+_ELBOW_ROOM = 20 << 10
 
 
 def heap_to_sense(probe: Probe) -> int:
@@ -11,7 +11,33 @@ def heap_to_sense(probe: Probe) -> int:
 
 
 def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
-    """Less than this cannot hold the network and begin a solve. More may be needed to certify the result."""
+    """Less than this cannot hold the network and begin a solve."""
+    network = deployment.network
+    rules = probe.word * (1536 + 4 * len(network.life)) if _requirements(deployment) else 0
+    cuts = 2 * probe.word * sum(map(len, network.watchers)) if network.quota else 0  # every target's, all at once
+    return _heap_to_hold(deployment, probe) + rules + cuts
+
+
+def heap_to_finish(deployment: Deployment, probe: Probe) -> int:
+    """With less than this a solve tends to end early, and under requirements often after a single slot."""
+    count = _requirements(deployment)
+    rules = (15 << 10) + len(deployment.network.life) * (200 + 100 * count) if count else 0
+    working = _heap_to_hold(deployment, probe) + rules * (probe.word + 6) // 14
+    return max(working, heap_to_solve(deployment, probe)) + _ELBOW_ROOM
+
+
+def heap_to_run(deployment: Deployment, probe: Probe) -> int:
+    """To run the schedule over the radio and replan as well."""
+    code = (16 << 10) + probe.word * (3 << 10)
+    return heap_to_finish(deployment, probe) - _ELBOW_ROOM + code + len(deployment.network.life) * 120
+
+
+def _requirements(deployment: Deployment) -> int:
+    network = deployment.network
+    return sum(map(bool, (network.need, network.quota, network.links, network.sleep)))
+
+
+def _heap_to_hold(deployment: Deployment, probe: Probe) -> int:
     network = deployment.network
     sensors, targets = len(network.sensor_ids), len(network.target_ids)
     pairs = sum(map(len, network.watchers))
@@ -20,12 +46,6 @@ def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
     tables = pairs * (index + (1 if targets <= 256 else 2)) + links * index
     code = (22 << 10) + probe.word * (5 << 10)
     return code + tables + sensors * (2 + 3 * number) + targets * 12 * probe.word
-
-
-def heap_to_run(deployment: Deployment, probe: Probe) -> int:
-    """To run the schedule over the radio and replan as well."""
-    code = (16 << 10) + probe.word * (3 << 10)
-    return heap_to_solve(deployment, probe) + code + len(deployment.network.life) * 120
 
 
 def stored_sizes(deployment: Deployment | None, has_radio: bool) -> list[int]:

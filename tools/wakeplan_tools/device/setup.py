@@ -71,6 +71,12 @@ def default_period(deployment: Deployment, radio_time: int = RADIO_TIME) -> int:
     return max(period for period in _PERIODS if period <= max(_PERIODS[0], share * horizon(deployment)))
 
 
+def check_in_cost(deployment: Deployment, period: int, radio_time: int) -> float:
+    """Roughly the share of the network's life that goes to check-ins."""
+    load = radio_time * horizon(deployment) / period
+    return load / (load + max(1, median(lives(deployment))))
+
+
 @dataclass(frozen=True)
 class Setup:
     settings: Document
