@@ -35,6 +35,13 @@ def test_certified_within_the_cap(solve, name, heap):
     assert schedule["lifetime"] >= 0.99 * OPTIMUM[name]
 
 
+@pytest.mark.parametrize(("kind", "field"), [("sensors", {"sleep_rate": 0.01}), ("targets", {"need": 2})])
+def test_200_sensors_with_a_requirement_in_192_kb(solve, kind, field):
+    document = generate.scattered(200, 30, 1)
+    document[kind] = [entry | field for entry in document[kind]]
+    assert solve(document, 192)["status"] == "certified"
+
+
 @pytest.mark.parametrize("heap", [80, 96, 112, 128])
 def test_a_full_heap_gives_the_best_so_far(solve, heap):
     schedule = solve(case("tight-nearest-100x100"), heap)

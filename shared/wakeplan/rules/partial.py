@@ -1,6 +1,7 @@
 """Partial coverage: in each slot, some number of targets may go without."""
 
-from ..runtime import bit_count
+from ..runtime import bit_count, reclaim
+from ..tables import new_row
 from .demand import Demand
 from .masks import mask_of, members_of
 
@@ -39,7 +40,10 @@ class Partial(Demand):
 
     def cuts(self, life: "Sequence[float]") -> "Iterator[Cut]":
         """For the j weakest targets: j - `spare` of them are met at any time. The weakest alone proves nothing."""
-        single = list(self.inner.cuts(life))
+        single = []
+        for cut, need in self.inner.cuts(life):
+            reclaim()
+            single.append((new_row(list(cut), len(life)), need))  # a dict for each target would fill a small heap
         single.sort(key=lambda cut: sum([life[i] for i in cut[0]]) / cut[1])
         unit = 60 if any(need > 1 for _, need in single) else 1  # so that most needs divide it
         shares: "dict[int, int]" = {}

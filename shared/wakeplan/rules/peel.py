@@ -3,12 +3,14 @@
 from .. import local
 from ..dice import Dice
 from ..runtime import bit_count, reclaim
-from ..tables import new_row
+from ..tables import new_row, zeros
 from .masks import mask_of, members_of
 from .pricing import Pricer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from ..hints import Row, Steps
     from ..part import Part
     from ..schedule import Slots
@@ -21,7 +23,7 @@ _PASSES = 16
 _STEEPNESS = 30  # as in `wakeplan.peel`
 _SHORTEST = 400  # no slot is cut to less than 1/400 of the bound for a cut's sake
 _SCARCE = 5  # a cut is scarce when its slack is under 1/5 of the time to go
-_BASE = 200.0  # what a sensor costs that is in no scarce cut
+_BASE = 200  # what a sensor costs that is in no scarce cut
 _MOVES = 4
 
 
@@ -43,10 +45,13 @@ class Batteries:
         left = self.left
         return sum([min(left[i], to_go) * share for i, share in zip(cut[0], cut[1])]) // cut[2]
 
-    def reluctance(self, to_go: int) -> "list[float]":
+    def reluctance(self, to_go: int) -> "Sequence[float]":
         """By sensor, a factor on its cost. Full batteries go first, which keeps the most sensors alive."""
         top = min(to_go, max(self.left))
-        return [2 - min(ticks, top) / top for ticks in self.left]
+        factors = zeros("f", len(self.left))
+        for i, ticks in enumerate(self.left):
+            factors[i] = 2 - min(ticks, top) / top
+        return factors
 
     def record(self, slots: "Slots", ticks: int, cover: "Row") -> None:
         slots.extend(ticks, cover)
@@ -55,8 +60,12 @@ class Batteries:
 def run(rule: "Rule", part: "Part", kind: "type[Batteries]" = Batteries) -> "Steps[None]":
     peeler = Peeler(rule, part)
     ledger = part.ledger
+    batteries = kind(part)
+    batteries.prepare()
     for cut in rule.demand.cuts(part.capacity):
-        peeler.learn(cut)
+        # An exact bound under sleep takes much heap, so it is worked out only where it may be the best.
+        if batteries.supply(peeler.learn(cut), ledger.bound) < ledger.bound + ledger.bound // 100:
+            ledger.offer_proof(*cut)
         yield
     for _ in range(_PASSES):
         if part.reached():
@@ -78,19 +87,20 @@ class Peeler:
         self.masks: "list[int]" = []  # by cut: its sensors
         self.supply: "list[int]" = []  # by cut: for how long it can be met; only a guess unless it is scarce
 
-    def learn(self, cut: "Cut") -> None:
-        """Price a cut from now on, and take the bound that it gives."""
+    def learn(self, cut: "Cut") -> "Packed":
+        """Price a cut from now on."""
         shares, demand = cut
         reclaim()
         sensors = new_row(sorted(shares), len(self.part.capacity))
         self.cuts.append((sensors, new_row([shares[i] for i in sensors], demand + 1), demand))
         self.masks.append(mask_of(sensors))
-        self.part.ledger.offer_proof(shares, demand)
+        return self.cuts[-1]
 
     def blame(self, batteries: Batteries) -> None:
-        """Learn why no cover was left."""
+        """Learn why no cover was left, and take the bound that this gives."""
         for cut in self.rule.demand.obstacles(mask_of([i for i, ticks in enumerate(batteries.left) if ticks])):
             self.learn(cut)
+            self.part.ledger.offer_proof(*cut)
 
     def run(self, slots: "Slots", batteries: Batteries) -> "Steps[None]":
         bound = self.part.ledger.bound
@@ -99,6 +109,7 @@ class Peeler:
         cover: "Row" = ()
         loads = [0] * len(self.cuts)
         while True:
+            reclaim()
             batteries.prepare()
             pricer = Pricer(self.rule, batteries.left)
             to_go = yield from self._measure(batteries, bound)
@@ -123,15 +134,17 @@ class Peeler:
         return min(bound, min(self.supply))
 
     def _costs(self, to_go: int, batteries: Batteries) -> "Steps[list[int]]":
-        cost = [_BASE] * len(batteries.left)
+        cost = [_BASE] * len(batteries.left)  # whole numbers, since a list of floats is an object for each
         steep = _STEEPNESS / to_go
         for (sensors, shares, demand), ticks in zip(self.cuts, self.supply):
             price = 1e5 / (1 + steep * (ticks - to_go)) ** 2
-            if price > _BASE / 4:
+            if price > _BASE // 4:
                 for i, share in zip(sensors, shares):
-                    cost[i] += price * share / demand
+                    cost[i] += int(price * share / demand)
                 yield
-        return [int(price * factor) for price, factor in zip(cost, batteries.reluctance(to_go))]
+        for i, factor in enumerate(batteries.reluctance(to_go)):
+            cost[i] = int(cost[i] * factor)
+        return cost
 
     def _loads(self, cover: "Row") -> "list[int]":
         """By cut: how much of it the cover holds."""

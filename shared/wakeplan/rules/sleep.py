@@ -10,16 +10,18 @@ from ..network import LIFE_ERROR
 from ..part import Part
 from ..runtime import precision
 from ..schedule import Slots
+from ..tables import zeros
 from . import peel
 from .rule import Rule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Sequence
 
     from ..hints import Row, Steps
     from ..schedule import Certificate
 
+_RANKS = 48
 _BITS = 64  # s is held as a whole number of 2**-64
 
 
@@ -48,7 +50,8 @@ class Draining(peel.Batteries):
         assert part.ledger.network.sleep
         self.sleep = part.ledger.network.sleep
         self.capacity = part.capacity
-        self.awake = [0] * len(self.left)
+        self.awake = zeros(part.ledger.precision.tick_code, len(self.left))
+        self._deadlines = zeros(precision.float_code, len(self.left))
         self.now = 0
 
     def most(self, sensor: int) -> int:
@@ -70,26 +73,38 @@ class Draining(peel.Batteries):
     def deadline(self, sensor: int) -> float:
         """When the sensor would be empty if it slept whenever it has not been awake so far."""
         share = self.sleep[sensor]
-        return (self.capacity[sensor] - self.awake[sensor] * (1 - share)) / share if share > 1e-20 else 1e38
+        return (self.capacity[sensor] - self.awake[sensor] * (1 - share)) / share if share > 1e-20 else 1e30
 
     def supply(self, cut: "peel.Packed", to_go: int) -> int:
-        """The same sum as `drained_bound`, in floats and from now on."""
-        sensors, shares, demand = cut
+        """The same sum as `drained_bound`, in floats and from now on. A cut that is rich in any order is not sorted."""
+        sensors = cut[0]
+        total = self._served(cut, range(len(sensors)), to_go)
+        if total < to_go + to_go // 2:
+            order = sorted(range(len(sensors)), key=lambda place: (self._deadlines[sensors[place]], place))
+            total = self._served(cut, order, to_go)
+        return total
+
+    def _served(self, cut: "peel.Packed", order: "Iterable[int]", to_go: int) -> int:
+        sensors, weights, demand = cut
         total = 0.0
-        for _, i, weight in sorted([(self._deadlines[i], i, share) for i, share in zip(sensors, shares)]):
-            share = self.sleep[i]
-            gain = max(0, self.left[i] - share * total) / ((1 - share) * demand / weight + share)
+        for place in order:
+            left, share, weight = self.left[sensors[place]], self.sleep[sensors[place]], weights[place]
+            gain = max(0, left - share * total) / ((1 - share) * demand / weight + share)
             total += min(gain, to_go * weight / demand)
         return int(total)
 
     def prepare(self) -> None:
-        self._deadlines = [self.deadline(i) for i in range(len(self.left))]
+        for i in range(len(self.left)):
+            self._deadlines[i] = self.deadline(i)
 
-    def reluctance(self, to_go: int) -> "list[float]":
+    def reluctance(self, to_go: int) -> "Sequence[float]":
         """Earliest deadline first: a sensor that is done with drains for free."""
-        factors = [1.0] * len(self.left)
-        for rank, i in enumerate(sorted(range(len(factors)), key=lambda i: (self._deadlines[i], i))):
-            factors[i] += 8 * rank / len(factors)
+        deadlines, count = self._deadlines, len(self.left)
+        # Ranked against a sample, since sorting them all would box every deadline at once.
+        marks = sorted([deadlines[i] for i in range(0, count, 1 + count // _RANKS)])
+        factors = zeros("f", count)
+        for i in range(count):
+            factors[i] = 1 + 8 * _rank(marks, deadlines[i]) / len(marks)
         return factors
 
     def record(self, slots: Slots, ticks: int, cover: "Row") -> None:
@@ -97,6 +112,17 @@ class Draining(peel.Batteries):
             slots.ticks[-1] += ticks
         else:
             slots.append(ticks, cover)
+
+
+def _rank(marks: "list[float]", value: float) -> float:
+    """Where `value` falls among the sorted marks, interpolated so that close values still differ."""
+    low, high = 0, len(marks)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if marks[middle] <= value else (low, middle)
+    below = marks[low - 1] if low else 0
+    above = marks[low] if low < len(marks) else 2 * below + 1
+    return low + (min(1, max(0, (value - below) / (above - below))) if above > below else 0)
 
 
 def replay(part: Part, timetable: "Iterable[tuple[int, Row]]") -> Slots:
