@@ -14,7 +14,9 @@ def heap_to_solve(deployment: Deployment, probe: Probe) -> int:
     """Less than this cannot hold the network and begin a solve."""
     network = deployment.network
     rules = probe.word * (1536 + 4 * len(network.life)) if _requirements(deployment) else 0
-    return _heap_to_hold(deployment, probe) + rules
+    # Partial coverage's first bound weighs the watchers of many targets together.
+    cuts = 2 * probe.word * sum(map(len, network.watchers)) if network.quota else 0
+    return _heap_to_hold(deployment, probe) + rules + cuts
 
 
 def heap_to_finish(deployment: Deployment, probe: Probe) -> int:
