@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakeplan
+from runtimes import emulating
 from samples import OPTIMUM, case
 from wakeplan.intervals import to_slots
-from wakeplan_host import generate
+from wakeplan_host import generate, reference
 from wakeplan_host.deployment import Deployment
 from wakeplan_host.lightest import CoverProgram
 from wakeplan_host.requirements import Requirements
@@ -18,6 +19,21 @@ from wakeplan_host.verify import verify
 
 PAPER = Deployment.from_dict(case("paper"))
 STARTS = [[["s4"]], [["s1", "s2"]]]
+
+# Against Theorem 6. From this start the duals and LP-Sub's optimum are unique, so no float error can change the path.
+TRAP = Deployment.from_dict(
+    {
+        "sensors": [
+            {"id": "a", "energy": 200, "covers": ["r1", "r2", "r3", "r4"]},
+            {"id": "b", "energy": 200, "covers": ["r1", "r2", "r3"]},
+            {"id": "c", "energy": 400, "covers": ["r1", "r5", "r6"]},
+            {"id": "d", "energy": 300, "covers": ["r2", "r4", "r5"]},
+            {"id": "e", "energy": 300, "covers": ["r3", "r4", "r6"]},
+        ],
+        "targets": [{"id": f"r{k}"} for k in range(1, 7)],
+    }
+)
+TRAP_START = [list(cover) for cover in ("ac", "ade", "bcd", "bce", "cde")]
 
 
 @pytest.mark.parametrize("method", ["auto", "cg", "cgr"])
@@ -49,12 +65,34 @@ def test_the_stop_comes_as_soon_as_the_ratio_is_reached():
     assert (schedule.status, schedule.lifetime, schedule.upper_bound) == ("certified", 200, 300)
 
 
+def test_theorem_6_is_false(runner):
+    rounded, exact = (
+        runner.solve([TRAP], method=method, epsilon=0, initial_covers=TRAP_START)[0] for method in ("cgr", "cg")
+    )
+    assert (rounded["status"], rounded["lifetime"], rounded["upper_bound"]) == ("stalled", 500, 700)
+    assert (exact["status"], exact["lifetime"]) == ("certified", pytest.approx(1600 / 3))
+    assert reference.optimum(TRAP) == pytest.approx(1600 / 3)
+
+
+def test_the_cover_that_rounding_misses():
+    def first_row(method):
+        rows = []
+        wakeplan.solve(TRAP.network, epsilon=0, method=method, initial_covers=TRAP_START, on_iteration=rows.append)
+        return rows[0]
+
+    rounded, exact = first_row("cgr"), first_row("cg")
+    assert rounded["duals"] == exact["duals"] == {"a": 0.5, "b": 0.25, "c": 0.5, "d": 0.25, "e": 0.25}
+    assert (rounded["cover"], rounded["reduced_cost"]) == (list("bcde"), -0.25)
+    assert (exact["cover"], exact["reduced_cost"]) == (list("bde"), 0.25)
+
+
 @pytest.mark.parametrize("name", ["tight-nearest-50x40", "tight-regular-30x40"])
-def test_theorem_6_is_false(name):
+def test_rounding_stalls_from_random_covers_too(name):
     """Rounding stops, saying that no cover improves the master, at duals under which one does."""
     deployment = Deployment.from_dict(case(name))
     rows = []
-    schedule = wakeplan.solve(deployment.network, epsilon=0, method="cgr", on_iteration=rows.append)
+    with emulating("plain"):  # NumPy's last digits, and so the path through a degenerate master, vary with the CPU
+        schedule = wakeplan.solve(deployment.network, epsilon=0, method="cgr", on_iteration=rows.append)
     duals = list(rows[-1]["duals"].values())
     missed = CoverProgram(Requirements(deployment.network)).lightest(duals).cover
     assert rows[-1]["reduced_cost"] <= 1e-9 < 0.01 < 1 - sum(duals[i] for i in missed)
